@@ -1,0 +1,19 @@
+/* Lists the unique primers within the limits, for the scan and for design. */
+#ifndef KTST_PRIMERS_H
+#define KTST_PRIMERS_H
+
+#include "job.h"
+
+typedef struct ktst_picker ktst_picker;
+typedef KTST_LIST(ktst_primer) ktst_primers;
+
+/* Bit i of `variants` (or NULL) marks position `variants_from + i`, which no primer may cover. */
+ktst_picker *ktst_picker_new(ktst_job *job, const ktst_index *index, const ktst_limits *limits,
+                             const uint8_t *variants, uint64_t variants_from);
+
+/* Appends the primers that pass on one of the strands, in order of start and length. Adds every
+ * candidate of known bases to its entry of `counts`. */
+void ktst_pick(ktst_picker *picker, ktst_stretch stretch, ktst_strands strands,
+               ktst_primers *primers, uint64_t *counts);
+
+#endif
