@@ -1,0 +1,134 @@
+"""The length of the shortest unique string at each base."""
+
+import os
+from collections.abc import Iterator
+from functools import partial
+from itertools import repeat
+
+from .. import core
+from ..core import BED, Bytes, Job, lib
+from ..errors import OutputError, UsageError
+from ..formats.bed import Interval, read_regions
+from ..formats.output import OutputFile, npy_header
+from ..formats.sink import Sink, Spool
+from ..index.store import Store
+from ..options import Settings
+from ..parallel import Task
+from ..work import Work, slices
+
+BASES_A_TASK = 1 << 18
+
+
+def _measure(store: Store, pieces: list[range], job: Job) -> int:
+    lengths = bytearray(sum(map(len, pieces)))
+    into = start = core.pointer(lengths, "uint8_t")
+    for piece in pieces:
+        job.call(lib.ktst_unique, store.c, piece.start, piece.stop, into)
+        into = into + len(piece)
+    core.release(start)
+    job.emit(BED, lengths)
+    return len(lengths)
+
+
+def _tasks(store: Store, regions: list[Interval]) -> Iterator[Task]:
+    pieces, size = [], 0
+    for piece in (piece for region in regions for piece in slices(region.span, BASES_A_TASK)):
+        pieces.append(piece)
+        if (size := size + len(piece)) >= BASES_A_TASK:
+            yield partial(_measure, store, pieces)
+            pieces, size = [], 0
+    yield partial(_measure, store, pieces)
+
+
+def write_lengths(store: Store, regions: list[Interval], sink: Sink, work: Work) -> None:
+    """Writes a byte for each base of the regions."""
+    total = sum(len(region.span) for region in regions)
+    work.into({BED: sink}).run(_tasks(store, regions), "measuring", total)
+
+
+class _BedGraph(Sink):
+    """Turns the lengths of the regions' bases into a row for each run of one length."""
+
+    def __init__(self, store: Store, regions: list[Interval], job: Job) -> None:
+        self._store = store
+        self._regions = iter(regions)
+        self._job = job
+        self._rest = range(0)
+        self._record = 0
+        self._open, self._value = core.new("uint64_t *"), core.new("uint8_t *")
+
+    def write(self, data: Bytes) -> None:
+        lengths, done = core.pointer(data, "uint8_t"), 0
+        while done < len(data):
+            if not self._rest:
+                region = next(self._regions)
+                self._rest, self._record = region.span, region.record.number
+                self._open[0] = self._rest.start
+            piece, self._rest = self._rest[: len(data) - done], self._rest[len(data) - done :]
+            self._job.call(
+                lib.ktst_bedgraph, self._store.c, self._record, piece.start, piece.stop,
+                lengths + done, self._open, self._value, not self._rest,
+            )  # fmt: skip
+            done += len(piece)
+
+
+def _runs(regions: list[Interval], lengths: Spool) -> Iterator[tuple[str, int, int, float]]:
+    import numpy as np
+
+    offset = 0
+    for region in regions:
+        for piece in slices(range(region.start, region.end), BASES_A_TASK):
+            values = np.frombuffer(lengths.read(offset, offset + len(piece)), np.uint8)
+            offset += len(piece)
+            starts = np.flatnonzero(np.r_[True, values[1:] != values[:-1]])
+            edges = [*(starts + piece.start).tolist(), piece.stop]
+            names = repeat(region.record.name)
+            yield from zip(
+                names, edges, edges[1:], values[starts].astype(float).tolist(), strict=False
+            )
+
+
+def _write_bigwig(store: Store, regions: list[Interval], file: Sink, work: Work) -> None:
+    import pybigtools
+
+    sizes = {name: record.length for name, record in store.records.items()}
+    if not isinstance(file, OutputFile) or not file.staging:
+        raise UsageError("a bigWig must go to a plain file")
+    if not regions or max(sizes.values()) >= 1 << 32:
+        raise UsageError("a bigWig needs some bases, and records under 2^32; use bedGraph")
+    # pybigtools goes by the name's ending, and hides what its source of rows raises.
+    path = file.staging.draft + ".bw"
+    stopped: list[BaseException] = []
+
+    def rows() -> Iterator[tuple[str, int, int, float]]:
+        try:
+            yield from _runs(regions, lengths)
+        except (KeyboardInterrupt, MemoryError, OSError) as error:
+            stopped.append(error)
+
+    with Spool(work.scratch) as lengths:
+        write_lengths(store, regions, lengths, work)
+        pybigtools.open(path, "w").write(sizes, rows())
+    if stopped:
+        raise stopped[0]
+    try:
+        with pybigtools.open(path) as written:
+            covered = written.info()["summary"]["basesCovered"]
+    except Exception:
+        covered = None
+    if covered != lengths.size:
+        raise OutputError(f"{file.name}: cannot be written: the disk may be full")
+    os.replace(path, file.staging.draft)
+
+
+def run(store: Store, settings: Settings, work: Work) -> None:
+    regions = read_regions(settings["regions"], store.records)
+    sink = work.sinks[BED]
+    if work.format == "bw":
+        _write_bigwig(store, regions, sink, work)
+    elif work.format == "npy":
+        sink.write(npy_header("|u1", (sum(len(region.span) for region in regions),)))
+        write_lengths(store, regions, sink, work)
+    else:
+        with Job(lambda _, data: sink.write(data), (0,)) as job:
+            write_lengths(store, regions, _BedGraph(store, regions, job), work)
