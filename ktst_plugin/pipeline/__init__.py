@@ -1,0 +1,1 @@
+"""What the workflow needs from Python: its config, resources, steps, report and checks."""

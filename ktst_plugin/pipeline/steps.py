@@ -1,0 +1,42 @@
+"""`ktst step`: finds the function for one job of the workflow."""
+
+import json
+import re
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from ..errors import UsageError, shown
+from ..options import Settings
+from ..work import Shard, Work
+
+HOMES = {
+    "pack": ".index_steps", "part": ".index_steps", "merge": ".index_steps",
+    "lookup": ".index_steps", "split": ".job_steps", "analyse": ".job_steps",
+    "gather": ".job_steps", "order": ".job_steps", "report": ".report", "manifest": ".manifest",
+}  # fmt: skip
+
+
+class Step(NamedTuple):
+    """The files are in the order of the rule's `input` and `output`."""
+
+    settings: Settings
+    inputs: list[str]
+    outputs: list[str]
+    work: Work
+
+
+def run_step(given: dict[str, Any], work: Work) -> None:
+    if given["name"] not in HOMES:
+        raise UsageError(f"unknown step {shown(given['name'])}; the steps are {', '.join(HOMES)}")
+    share = re.fullmatch(r"(\d+)-of-(\d+)", given["shard"] or "1-of-1")
+    if not share or not 1 <= int(share[1]) <= int(share[2]):
+        raise UsageError(f"--shard must be like 2-of-8, not {shown(given['shard'])}")
+    if not given["input"] or not given["output"]:
+        raise UsageError("a step needs --input and --output")
+    try:
+        settings = json.loads(given["settings"] or "{}")
+    except ValueError:
+        raise UsageError("--settings must be JSON") from None
+    work = work._replace(shard=Shard(int(share[1]) - 1, int(share[2])))
+    function = getattr(import_module(HOMES[given["name"]], __package__), given["name"])
+    function(Step(settings, given["input"], given["output"], work))
