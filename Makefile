@@ -4,6 +4,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 CORE := pyproject.toml setup.py $(wildcard csrc/*)
 C_FILES := $(wildcard csrc/*.[ch] tests/c/*.[ch])
+# The default editable install adds an import hook, which slows every start.
+EDITABLE := --config-settings editable_mode=compat --editable
 WARNINGS := -std=c11 -O2 -Wall -Wextra -Wpedantic -Wshadow -Werror
 
 .PHONY: demo test lint format bench fuzz clean
@@ -33,6 +35,7 @@ format: $(VENV)/with-lint
 
 # make bench ARGS="--list", or ARGS="build mismatch-3" for some rows.
 bench: $(VENV)/with-bench
+	$(BIN)/python -m compileall -q ktst_plugin
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 fuzz: $(VENV)/with-fuzz
@@ -43,10 +46,10 @@ clean:
 
 $(VENV)/installed: $(CORE)
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m pip install --quiet $(EDITABLE) .
 	touch $@
 
 $(VENV)/with-%: $(CORE)
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	$(BIN)/python -m pip install --quiet $(EDITABLE) ".[$*]"
 	touch $@ $(VENV)/installed

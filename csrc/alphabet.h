@@ -22,6 +22,19 @@ KTST_INLINE unsigned ktst_complement_set(unsigned set) {
 /* The code of A, C, G, T or U in either case: bits 1 and 2 of the letter, with G and T swapped. */
 KTST_INLINE unsigned ktst_base_code(char letter) { return (letter >> 1 ^ letter >> 2) & 3; }
 
+#define KTST_EACH_BYTE UINT64_C(0x0101010101010101)
+
+/* Packs the eight letters of a word. False unless all are A, C, G or T in the case of `a`. */
+KTST_INLINE bool ktst_eight_bases(uint64_t letters, char a, uint16_t *bases) {
+    uint64_t codes = (letters >> 1 ^ letters >> 2) & 3 * KTST_EACH_BYTE;
+    uint64_t low = codes & KTST_EACH_BYTE, high = codes >> 1 & KTST_EACH_BYTE;
+    codes = (codes | codes >> 6) & 0x000f000f000f000f;
+    codes = (codes | codes >> 12) & 0x000000ff000000ff;
+    *bases = (uint16_t)(codes | codes >> 24);
+    /* C, G and T lie 2, 6 and 19 past A, so only those four letters come back from the codes. */
+    return letters == (uint64_t)a * KTST_EACH_BYTE + 2 * low + 6 * high + 11 * (low & high);
+}
+
 KTST_INLINE bool ktst_is_lowercase(char letter) { return letter >= 'a' && letter <= 'z'; }
 
 enum { KTST_UNKNOWN_SYMBOL = -1, KTST_NO_SYMBOL = -2 };

@@ -10,7 +10,7 @@
 #include "sort.h"
 
 /* Past this many places, aligning the whole text needs less memory. */
-enum { MOST_PLACES = 1 << 23, FAR = KTST_MAX_ERRORS + 1 };
+enum { MOST_PLACES = 1 << 23, FAR = KTST_MAX_ERRORS + 1, MOST_SIFTED = 4, AHEAD = 24 };
 
 struct ktst_aligner {
     ktst_planner planner;
@@ -172,6 +172,43 @@ static void add_places(void *context, uint64_t word, unsigned length, unsigned b
         KTST_PUSH(aligner->planner.job, &aligner->places, ktst_leaf(index, node.first) + ahead);
 }
 
+/* A lower bound on the edits in the pattern's first word, laid within `edits` of `start`: follow
+ * whichever shift matches longest, and pay one edit to step over where it stops. */
+KTST_INLINE bool may_align(const ktst_index *index, const ktst_pattern *pattern, uint64_t start,
+                           unsigned edits) {
+    uint64_t shifts[2 * MOST_SIFTED + 1], left = UINT64_MAX;
+    for (unsigned i = 0; i <= 2 * edits; i++)
+        shifts[i] = ktst_differences(index, pattern, 0, ktst_word(index, start - edits + i));
+    for (unsigned round = 0; round <= edits; round++) {
+        uint64_t latest = UINT64_MAX;
+        for (unsigned i = 0; i <= 2 * edits; i++) latest = KTST_MIN(latest, shifts[i] & left);
+        if (round == edits) return !latest;
+        left = UINT64_MAX >> 1 >> __builtin_clzll(latest | 1);
+    }
+    return true;
+}
+
+/* Drops most of the places from `first` on that hold no hit, before they are sorted. */
+KTST_INLINE void sift_places_body(ktst_aligner *aligner, const ktst_pattern *pattern, size_t first) {
+    const ktst_index copy = *aligner->planner.index, *index = &copy;
+    const unsigned edits = aligner->planner.errors;
+    uint64_t *places = aligner->places.at;
+    size_t kept = first, count = aligner->places.count;
+    for (size_t i = first; i < count; i++) {
+        uint64_t ahead = places[KTST_MIN(i + AHEAD, count - 1)] - pattern->length;
+        ktst_prefetch_around(index, KTST_MIN(ahead, index->symbols));
+        uint64_t start = places[i] - pattern->length;
+        bool at_edge = start < edits || start >= index->symbols;
+        places[kept] = places[i];
+        kept += at_edge || may_align(index, pattern, start, edits);
+    }
+    aligner->places.count = kept;
+}
+
+KTST_TWO_PATHS(sift_places, aligner->planner.index->vector,
+               (ktst_aligner * aligner, const ktst_pattern *pattern, size_t first),
+               (aligner, pattern, first))
+
 /* Windows that touch are joined, so every distance within the limit is computed in full. */
 static void align_pattern(ktst_aligner *aligner, const ktst_pattern *pattern) {
     ktst_planner *planner = &aligner->planner;
@@ -180,7 +217,10 @@ static void align_pattern(ktst_aligner *aligner, const ktst_pattern *pattern) {
     places->count = 0;
     for (unsigned i = 0; !plan->sweep && i < plan->count; i++) {
         aligner->seed_offset = plan->seeds[i].offset;
+        size_t first = places->count;
         ktst_seed_variants(planner, pattern, plan->seeds[i], add_places, aligner);
+        if (planner->errors <= MOST_SIFTED && places->count < MOST_PLACES)
+            sift_places(aligner, pattern, first);
     }
     if (plan->sweep || places->count == MOST_PLACES) {
         align_between(aligner, 0, planner->index->symbols, pattern->minus);
@@ -192,7 +232,7 @@ static void align_pattern(ktst_aligner *aligner, const ktst_pattern *pattern) {
         for (last = first; last + 1 < places->count; last++)
             if (places->at[last + 1] > places->at[last] + after + before) break;
         if (last + 4 < places->count)
-            __builtin_prefetch(ktst_text_at(planner->index, places->at[last + 4] - 1));
+            ktst_prefetch_word(planner->index, places->at[last + 4] - 1);
         uint64_t from = places->at[first] - KTST_MIN(places->at[first], before);
         align_between(aligner, from, places->at[last] + after, pattern->minus);
     }

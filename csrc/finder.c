@@ -9,7 +9,7 @@
 
 #include "walk.h"
 
-enum { PROBES = 128, CANDIDATES = 2048, AHEAD = 32, WORTH_NARROWING = 128, SWEEP_SLICE = 1 << 20 };
+enum { PROBES = 128, CANDIDATES = 2048, AHEAD = 32, FEW_LEAVES = 6, WORTH_NARROWING = 128, SWEEP_SLICE = 1 << 20 };
 
 typedef struct {
     const ktst_pattern *pattern;
@@ -56,9 +56,9 @@ KTST_INLINE void verify_body(ktst_finder *finder) {
     finder->candidate_count = 0;
     ktst_poll(finder->planner.job);
     for (size_t i = 0; i < KTST_MIN(count, AHEAD); i++)
-        __builtin_prefetch(ktst_text_at(index, candidates[i] >> 8));
+        ktst_prefetch_word(index, candidates[i] >> 8);
     for (size_t i = 0; i < count; i++) {
-        __builtin_prefetch(ktst_text_at(index, candidates[i + AHEAD] >> 8));
+        ktst_prefetch_word(index, candidates[i + AHEAD] >> 8);
         uint64_t candidate = candidates[i], text = ktst_word(index, candidate >> 8);
         const ktst_pattern *pattern = finder->probes[candidate & 255].pattern;
         candidates[kept] = candidate;
@@ -125,6 +125,66 @@ static void prefetch_leaves(const ktst_index *index, ktst_node node) {
     __builtin_prefetch(first + bytes, 0, 2);
 }
 
+/* A binary search for a probe's first word among its leaves. */
+typedef struct {
+    ktst_node *node;
+    uint64_t key, probed;
+    unsigned length;
+} descent;
+
+/* Halves the range, or settles it if the probed leaf matches. Returns whether to go on. */
+KTST_INLINE bool descend(const ktst_index *index, const descent *search) {
+    ktst_node *node = search->node;
+    uint64_t middle = (node->first + node->last) / 2;
+    uint64_t present = KTST_MIN(ktst_suffix_length(index, search->probed), search->length);
+    uint64_t key = ktst_word(index, search->probed) & ktst_head_mask(index, present);
+    if (key == search->key && present == search->length) {
+        uint64_t first = middle, last = middle + 1;
+        while (first > node->first && index->branches[first] >= present) first--;
+        while (last < node->last && index->branches[last] >= present) last++;
+        *node = (ktst_node){first, last, search->length};
+        return false;
+    }
+    bool below = key <= search->key;
+    node->first = below ? middle + 1 : node->first;
+    node->last = below ? node->last : middle;
+    return node->last - node->first > FEW_LEAVES;
+}
+
+/* Exact seeds go on below the lookup table. Their searches run in step, so the misses overlap. */
+KTST_INLINE void descend_all_body(ktst_finder *finder) {
+    const ktst_index copy = *finder->planner.index, *index = &copy;
+    descent searches[PROBES];
+    size_t count = 0;
+    for (probe *from = finder->probes; from < finder->probes + finder->probe_count; from++) {
+        ktst_seed seed = from->plan->seeds[from->seed];
+        unsigned length = KTST_MIN(KTST_MIN(seed.length, index->depth), index->per_word);
+        if (from->budget || from->pattern->degenerate || length <= from->node.depth) continue;
+        uint64_t rest = ktst_pattern_value(index, from->pattern, seed.offset) &
+                        ktst_head_mask(index, length) & ~ktst_head_mask(index, from->node.depth);
+        searches[count] = (descent){&from->node, from->word | rest, 0, length};
+        count += from->node.last - from->node.first > FEW_LEAVES;
+    }
+    while (count) {
+        for (descent *search = searches; search < searches + count; search++) {
+            uint64_t middle = (search->node->first + search->node->last) / 2;
+            search->probed = ktst_leaf(index, middle);
+            ktst_prefetch_word(index, search->probed);
+            __builtin_prefetch(index->branches + middle);
+        }
+        size_t going = 0;
+        for (size_t i = 0; i < count; i++) {
+            searches[going] = searches[i];
+            const ktst_node *node = searches[going].node;
+            going += descend(index, searches + going);
+            __builtin_prefetch(ktst_leaf_at(index, (node->first + node->last) / 2));
+        }
+        count = going;
+    }
+}
+
+KTST_TWO_PATHS(descend_all, finder->planner.index->vector, (ktst_finder * finder), (finder))
+
 static void run_probes(ktst_finder *finder) {
     const ktst_index *index = finder->planner.index;
     for (size_t i = 0; i < finder->probe_count; i++) {
@@ -132,6 +192,7 @@ static void run_probes(ktst_finder *finder) {
         next->node = ktst_lookup(index, next->word, next->node.depth);
         prefetch_leaves(index, next->node);
     }
+    descend_all(finder);
     for (size_t i = 0; i < finder->probe_count; i++) {
         const probe *next = finder->probes + i;
         ktst_node node = next->node;

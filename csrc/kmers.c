@@ -148,7 +148,7 @@ static void count_kmers(ktst_job *job, const ktst_index *index, const ktst_kmer_
     ktst_node group = ktst_groups_from(index, first, last, KTST_MIN(options->length, index->depth));
     while (ktst_next_group(index, &group, last, options->min_count > 1 && !options->canonical)) {
         if (group.last + AHEAD < index->leaf_count)
-            __builtin_prefetch(ktst_text_at(index, ktst_leaf(index, group.last + AHEAD)));
+            ktst_prefetch_word(index, ktst_leaf(index, group.last + AHEAD));
         take_group(&kmers, group);
     }
 }

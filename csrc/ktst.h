@@ -237,6 +237,12 @@ KTST_MUST_USE ktst_status ktst_profile_search(ktst_job *job, const ktst_index *i
 /* For each position of [from, to), the length of the shortest unique string there, or 0. */
 KTST_MUST_USE ktst_status ktst_unique(ktst_job *job, const ktst_index *index, uint64_t from,
                                       uint64_t to, uint8_t *lengths);
+/* The same for a large [from, to), into zeros: measure the ends of the segments, and every range
+ * of the prefixes of the length given here. It is 0 if the index does not allow this. */
+unsigned ktst_unique_prefix(const ktst_index *index);
+KTST_MUST_USE ktst_status ktst_unique_ends(ktst_job *job, const ktst_index *index, uint64_t from,
+                                           uint64_t to, uint8_t *lengths);
+KTST_MUST_USE ktst_status ktst_unique_by_prefix(ktst_job *job, const ktst_index *index, uint64_t first, uint64_t last, uint64_t from, uint64_t to, uint8_t *lengths);
 /* Writes the lengths of [from, to) as bedGraph rows to channel 0, but for the last run of equal
  * lengths, which may go on. `*open` is where that run starts and `*value` is its length, both on
  * entry and on return. `finish` writes it too. */
@@ -266,10 +272,11 @@ typedef struct {
     uint64_t from, to, limit;
 } ktst_stretch;
 
-/* Stretches come in order. With `best_per`, a call must hold whole bins. */
+/* Stretches come in order. With `best_per`, a call must hold whole bins. `lengths` (or NULL)
+ * has the unique lengths from position `lengths_from` on. */
 KTST_MUST_USE ktst_status ktst_scan(ktst_job *job, const ktst_index *index,
                                     const ktst_limits *limits, const ktst_stretch *stretches,
-                                    size_t count, uint64_t best_per);
+                                    size_t count, uint64_t best_per, const uint8_t *lengths, uint64_t lengths_from);
 
 typedef struct {
     unsigned mismatches, end_mismatches, end_length;
@@ -305,7 +312,7 @@ typedef struct {
 } ktst_primer;
 
 /* Side 0 is the forward primer and side 1 the reverse; each lies wholly inside its span. Bit i of
- * `variants` (or NULL) marks position `variants_from + i`. `indexes[0]` is the genome and the
+ * `variants` (or NULL) marks position i. `indexes[0]` is the genome and the
  * rest are backgrounds. `effort` caps the primers whose sites are looked up. */
 typedef struct {
     const ktst_index *const *indexes;
@@ -316,7 +323,6 @@ typedef struct {
     uint64_t least_product, most_product, effort;
     double max_tm_difference;
     const uint8_t *variants;
-    uint64_t variants_from;
 } ktst_assay;
 
 /* `crowded` counts primers with more than `held_hits` matches, which are not tried, and `witnessed`

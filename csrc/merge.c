@@ -84,7 +84,7 @@ KTST_INLINE contender take(const ktst_index *index, const ktst_run *runs, cursor
     }
     if (from->next + from->taken < from->end) {
         uint64_t ahead = run_leaf(index, runs + run, from->next + from->taken);
-        __builtin_prefetch(ktst_text_at(index, ahead), 0, 2);
+        ktst_prefetch_word(index, ahead);
     }
     return from->batch[from->taken++];
 }

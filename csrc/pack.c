@@ -7,8 +7,6 @@
 
 enum { KNOWN = 1, LOWERCASE = 2 };
 
-#define EACH_BYTE UINT64_C(0x0101010101010101)
-
 static void change_kind(ktst_job *job, ktst_packer *packer, unsigned kind) {
     unsigned closed = packer->kind & ~kind, opened = kind & ~packer->kind;
     if (closed & KNOWN) {
@@ -38,20 +36,15 @@ static void put_symbol(ktst_job *job, ktst_packer *packer, int code, bool lowerc
 
 /* Packs groups of eight bases while they are of the open kind; returns how many letters. */
 static size_t put_plain_bases(ktst_job *job, ktst_packer *packer, const char *data, size_t size) {
-    uint64_t all_a = EACH_BYTE * (packer->kind & LOWERCASE ? 'a' : 'A');
+    const char a = packer->kind & LOWERCASE ? 'a' : 'A';
     unsigned held = 2 * (packer->symbols % 4), partial = packer->partial;
     size = KTST_MIN(size, (size_t)KTST_ROW_ROOM);
     char *out = ktst_room(job, KTST_PACKED_TEXT, KTST_ROW_ROOM);
     size_t done = 0;
     for (; done + 8 <= size; done += 8) {
-        uint64_t letters = __builtin_bswap64(ktst_load(data + done));
-        uint64_t codes = (letters >> 1 ^ letters >> 2) & 3 * EACH_BYTE;
-        uint64_t low = codes & EACH_BYTE, high = codes >> 1 & EACH_BYTE;
-        /* C, G and T lie 2, 6 and 19 past A, so only those four letters come back from codes. */
-        if (letters != all_a + 2 * low + 6 * high + 11 * (low & high)) break;
-        codes = (codes | codes >> 6) & 0x000f000f000f000f;
-        codes = (codes | codes >> 12) & 0x000000ff000000ff;
-        unsigned bases = partial << 16 | (uint16_t)(codes | codes >> 24);
+        uint16_t eight;
+        if (!ktst_eight_bases(__builtin_bswap64(ktst_load(data + done)), a, &eight)) break;
+        unsigned bases = partial << 16 | eight;
         *out++ = (char)(bases >> (held + 8));
         *out++ = (char)(bases >> held);
         partial = bases & ((1u << held) - 1);

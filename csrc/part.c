@@ -96,7 +96,9 @@ static void prefetch_ties(const sorter *run, const uint64_t *entries, size_t cou
     for (size_t i = 1; i + 1 < count; i++) {
         uint64_t nearest = KTST_MIN(entries[i] ^ entries[i - 1], entries[i] ^ entries[i + 1]);
         uint64_t offset = entries[i] & (nearest <= OFFSET_MASK ? OFFSET_MASK : 0);
-        __builtin_prefetch(ktst_text_at(&run->index, run->origin + offset) + 6, 0, 2);
+        const uint8_t *text = ktst_text_at(&run->index, run->origin + offset);
+        __builtin_prefetch(text + 5, 0, 2);
+        __builtin_prefetch(text + 14, 0, 2);
     }
 }
 

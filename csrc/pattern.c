@@ -8,21 +8,36 @@ static unsigned set_at(const ktst_pattern *pattern, size_t offset) {
     return ktst_complement_set(ktst_base_set(pattern->letters[pattern->length - 1 - offset]));
 }
 
+/* Up to eight letters from an offset, as the pattern reads them but not complemented, with the
+ * first in the top byte. Past the end they are A. */
+KTST_INLINE uint64_t eight_letters(const ktst_pattern *pattern, size_t offset) {
+    const char *letters = pattern->letters;
+    size_t length = pattern->length, spare = offset + 8 > length ? offset + 8 - length : 0;
+    uint64_t eight = 0;
+    if (KTST_RARE(length < 8)) {
+        for (size_t i = 0; i < length; i++)
+            eight = eight << 8 | (uint8_t)letters[pattern->minus ? length - 1 - i : i];
+    } else if (pattern->minus) {
+        eight = ktst_load(letters + (length + spare - offset - 8));
+    } else {
+        eight = __builtin_bswap64(ktst_load(letters + (offset - spare)));
+    }
+    return eight << 8 * spare | ('A' * KTST_EACH_BYTE & ~(UINT64_MAX << 8 * spare));
+}
+
 /* Fills the words as if every letter were one base; returns false if one is not. */
 static bool make_plain_bases(const ktst_pattern *pattern, ktst_pattern_word *words) {
-    static const uint8_t codes[256] = {['A'] = 4, ['C'] = 5, ['G'] = 6, ['T'] = 7};
-    const uint8_t *letters = (const uint8_t *)pattern->letters;
-    ptrdiff_t step = pattern->minus ? -1 : 1, next = pattern->minus ? pattern->length - 1 : 0;
-    unsigned plain = 4;
+    bool plain = true;
     for (size_t done = 0; done < pattern->length; done += 32, words++) {
         unsigned count = (unsigned)KTST_MIN(pattern->length - done, 32);
-        uint64_t value = 0;
-        for (unsigned i = 0; i < count; i++, next += step) {
-            plain &= codes[letters[next]];
-            value = value << 2 | (codes[letters[next]] & 3);
+        uint64_t value = 0, inside = UINT64_MAX << (64 - 2 * count);
+        for (unsigned i = 0; i < count; i += 8) {
+            uint16_t bases;
+            plain &= ktst_eight_bases(eight_letters(pattern, done + i), 'A', &bases);
+            value |= (uint64_t)bases << (48 - 2 * i);
         }
-        words->value = (pattern->minus ? ~value : value) << (64 - 2 * count);
-        words->care = KTST_BASE_BITS << (64 - 2 * count);
+        words->value = (pattern->minus ? ~value : value) & inside;
+        words->care = KTST_BASE_BITS & inside;
     }
     return plain;
 }
@@ -72,17 +87,6 @@ ktst_pattern ktst_pattern_new(ktst_job *job, const ktst_index *index, const char
                               size_t length, bool minus) {
     ktst_pattern_word *words = KTST_NEW(job, ktst_pattern_word, ktst_pattern_words(index, length));
     return ktst_pattern_make(index, letters, length, minus, words);
-}
-
-bool ktst_patterns_equal(const ktst_index *index, const ktst_pattern *a, const ktst_pattern *b) {
-    if (a->length != b->length || a->degenerate != b->degenerate) return false;
-    bool refuses = a->degenerate && index->alphabet == KTST_DNA;
-    for (size_t word = 0; word + 1 < ktst_pattern_words(index, a->length); word++) {
-        const ktst_pattern_word *left = a->words + word, *right = b->words + word;
-        if (left->value != right->value) return false;
-        if (refuses && memcmp(left->refuse, right->refuse, sizeof left->refuse)) return false;
-    }
-    return true;
 }
 
 bool ktst_pattern_accepts(const ktst_index *index, const ktst_pattern *pattern, size_t offset,

@@ -28,8 +28,6 @@ ktst_pattern ktst_pattern_make(const ktst_index *index, const char *letters, siz
 ktst_pattern ktst_pattern_new(ktst_job *job, const ktst_index *index, const char *letters,
                               size_t length, bool minus);
 
-bool ktst_patterns_equal(const ktst_index *index, const ktst_pattern *a, const ktst_pattern *b);
-
 /* Whether a symbol matches at an offset. */
 bool ktst_pattern_accepts(const ktst_index *index, const ktst_pattern *pattern, size_t offset,
                           unsigned symbol);

@@ -24,15 +24,14 @@ struct ktst_picker {
     ktst_melting model;
     double fall, best_tm;
     unsigned best_length;
-    const uint8_t *variants;
-    uint64_t variants_from;
+    ktst_tracks tracks;
     uint8_t fewest_strong[KTST_MAX_PRIMER + 1], too_many_strong[KTST_MAX_PRIMER + 1];
     uint8_t unique[STARTS], lowercase[WINDOW];
     column columns[WINDOW + 1];
 };
 
 ktst_picker *ktst_picker_new(ktst_job *job, const ktst_index *index, const ktst_limits *limits,
-                             const uint8_t *variants, uint64_t variants_from) {
+                             ktst_tracks tracks) {
     ktst_picker *picker = KTST_NEW(job, ktst_picker, 1);
     picker->job = job;
     picker->index = index;
@@ -42,8 +41,7 @@ ktst_picker *ktst_picker_new(ktst_job *job, const ktst_index *index, const ktst_
     picker->best_tm = (limits->least_tm + limits->most_tm) / 2;
     picker->best_length =
         KTST_MAX(limits->least_length, KTST_MIN(limits->most_length, (unsigned)BEST_LENGTH));
-    picker->variants = variants;
-    picker->variants_from = variants_from;
+    picker->tracks = tracks;
     for (unsigned length = limits->least_length; length <= limits->most_length; length++) {
         uint8_t strong = 0;
         while (strong <= length && ktst_gc_percent(strong, length) < limits->least_gc) strong++;
@@ -71,8 +69,8 @@ static void mark_lowercase(ktst_picker *picker, uint64_t from, size_t size) {
 }
 
 static bool has_variant(const ktst_picker *picker, uint64_t position) {
-    uint64_t bit = position - picker->variants_from;
-    return picker->variants && picker->variants[bit / 8] >> bit % 8 & 1;
+    uint64_t bit = position - picker->tracks.from;
+    return picker->tracks.variants && picker->tracks.variants[bit / 8] >> bit % 8 & 1;
 }
 
 static void unpack(ktst_picker *picker, uint64_t from, size_t size) {
@@ -150,7 +148,9 @@ static void pick_window(ktst_picker *picker, ktst_stretch window, ktst_strands s
     const ktst_limits *limits = &picker->limits;
     size_t size = KTST_MIN(window.limit, window.to + limits->most_length) - window.from;
     unpack(picker, window.from, size);
-    ktst_unique_lengths(picker->job, picker->index, window.from, window.to, picker->unique);
+    const ktst_tracks *tracks = &picker->tracks;
+    if (tracks->lengths) memcpy(picker->unique, tracks->lengths + (window.from - tracks->from), window.to - window.from);
+    else ktst_unique_lengths(picker->job, picker->index, window.from, window.to, picker->unique);
     for (size_t offset = 0; offset < window.to - window.from; offset++) {
         unsigned longest = (unsigned)KTST_MIN(size - offset, limits->most_length);
         bool hopeless = false;

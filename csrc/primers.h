@@ -7,9 +7,15 @@
 typedef struct ktst_picker ktst_picker;
 typedef KTST_LIST(ktst_primer) ktst_primers;
 
-/* Bit i of `variants` (or NULL) marks position `variants_from + i`, which no primer may cover. */
+/* Either may be NULL, and both start at position `from`. `variants` has a bit for each position
+ * that no primer may cover, and `lengths` the unique lengths. */
+typedef struct {
+    const uint8_t *variants, *lengths;
+    uint64_t from;
+} ktst_tracks;
+
 ktst_picker *ktst_picker_new(ktst_job *job, const ktst_index *index, const ktst_limits *limits,
-                             const uint8_t *variants, uint64_t variants_from);
+                             ktst_tracks tracks);
 
 /* Appends the primers that pass on one of the strands, in order of start and length. Adds every
  * candidate of known bases to its entry of `counts`. */

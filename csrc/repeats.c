@@ -166,7 +166,7 @@ static void find_repeats(repeater finder, uint64_t first, uint64_t last) {
         }
         for (const ktst_node *node = peaks; node < peaks + count; node++)
             for (uint64_t leaf = node->first; leaf < KTST_MIN(node->last, node->first + 16); leaf++)
-                __builtin_prefetch(ktst_text_at(index, ktst_leaf(index, leaf)), 0, 2);
+                ktst_prefetch_around(index, ktst_leaf(index, leaf));
         for (size_t i = 0; i < count; i++) take_node(&finder, peaks[i]);
     }
 }

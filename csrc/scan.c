@@ -10,6 +10,7 @@ enum { SLICE = 8192 };
 typedef struct {
     ktst_job *job;
     const ktst_index *index;
+    ktst_tracks tracks;
     uint64_t best_per, bin_end;
     ktst_primer best[2]; /* on each strand in the open bin; none has length 0 */
 } scanner;
@@ -63,7 +64,7 @@ static void take_primer(scanner *scan, const ktst_primer *primer) {
 
 static void scan_stretches(scanner scan, const ktst_limits *limits, const ktst_stretch *stretches,
                            size_t count) {
-    ktst_picker *picker = ktst_picker_new(scan.job, scan.index, limits, NULL, 0);
+    ktst_picker *picker = ktst_picker_new(scan.job, scan.index, limits, scan.tracks);
     ktst_primers primers = {0};
     uint64_t counts[KTST_FILTERS] = {0};
     for (const ktst_stretch *stretch = stretches; stretch < stretches + count; stretch++) {
@@ -78,7 +79,7 @@ static void scan_stretches(scanner scan, const ktst_limits *limits, const ktst_s
 }
 
 ktst_status ktst_scan(ktst_job *job, const ktst_index *index, const ktst_limits *limits,
-                      const ktst_stretch *stretches, size_t count, uint64_t best_per) {
+                      const ktst_stretch *stretches, size_t count, uint64_t best_per, const uint8_t *lengths, uint64_t lengths_from) {
     KTST_GUARD(
-        job, scan_stretches((scanner){job, index, .best_per = best_per}, limits, stretches, count));
+        job, scan_stretches((scanner){job, index, {NULL, lengths, lengths_from}, .best_per = best_per}, limits, stretches, count));
 }

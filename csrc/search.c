@@ -9,7 +9,7 @@
 #include "queries.h"
 #include "sort.h"
 
-enum { BATCH = 1 << 16, GROUP = 256, GROUP_WORDS = 4096, POOLED_HITS = 512, SLICE = 1 << 18 };
+enum { BATCH = 1 << 16, GROUP = 256, GROUP_WORDS = 4096, AHEAD = 8, POOLED_HITS = 512, SLICE = 1 << 18 };
 
 typedef struct {
     ktst_query query;
@@ -24,45 +24,64 @@ typedef struct {
     ktst_aligner *aligner;
     KTST_LIST(entry) entries;
     KTST_LIST(ktst_pattern_word) words;
-    ktst_pattern patterns[2 * GROUP];
+    ktst_pattern patterns[GROUP];
     ktst_words order, pool, hits, scratch;
     /* For the query being reported, by number of errors: hits found, and hits still to write. */
     uint64_t found[KTST_MAX_ERRORS + 1], quota[KTST_MAX_ERRORS + 1];
 } searcher;
 
-/* Makes a query's pattern for each strand wanted, and returns how many. The caller has reserved
- * the words. */
-static size_t make_patterns(searcher *search, const ktst_query *query, ktst_pattern *patterns) {
-    const ktst_index *index = &search->index;
-    size_t count = 0;
-    for (unsigned minus = 0; minus < 2; minus++) {
-        if (!(search->options.strands >> minus & 1)) continue;
-        patterns[count++] = ktst_pattern_make(index, query->sequence.text, query->sequence.size,
-                                              minus, search->words.at + search->words.count);
-        search->words.count += ktst_pattern_words(index, query->sequence.size);
-    }
-    return count == 2 && ktst_patterns_equal(index, patterns, patterns + 1) ? 1 : count;
+static bool is_palindrome(ktst_name sequence) {
+    for (size_t i = 0, j = sequence.size - 1; 2 * i < sequence.size; i++, j--)
+        if (ktst_base_set(sequence.text[i]) != ktst_complement_set(ktst_base_set(sequence.text[j])))
+            return false;
+    return true;
+}
+
+static ktst_strands strands_for(const searcher *search, const ktst_query *query) {
+    ktst_strands wanted = search->options.strands;
+    return wanted == KTST_BOTH && is_palindrome(query->sequence) ? KTST_PLUS : wanted;
 }
 
 static size_t words_for(const searcher *search, const ktst_query *query) {
-    return 2 * ktst_pattern_words(&search->index, query->sequence.size);
+    return ktst_pattern_words(&search->index, query->sequence.size);
 }
 
+/* The caller has reserved the words. */
+static ktst_pattern make_pattern(searcher *search, const ktst_query *query, bool minus) {
+    ktst_pattern_word *words = search->words.at + search->words.count;
+    search->words.count += words_for(search, query);
+    return ktst_pattern_make(&search->index, query->sequence.text, query->sequence.size, minus, words);
+}
+
+/* A word that sorts as the start of a query's strand does. */
+static uint64_t sorting_key(const ktst_index *index, ktst_name sequence, bool minus) {
+    uint64_t letters = 0;
+    uint16_t bases;
+    if (sequence.size < 8) return (uint64_t)(uint8_t)*sequence.text << 56;
+    if (minus) letters = ktst_load(sequence.text + sequence.size - 8);
+    else letters = __builtin_bswap64(ktst_load(sequence.text));
+    if (index->alphabet != KTST_DNA) return letters >> 40 << 40;
+    ktst_eight_bases(letters, 'A', &bases);
+    return (uint64_t)(minus ? ~bases : bases) << 48;
+}
+
+/* Lists each strand of each query as: sorting key | entry << 1 | minus. */
 static void put_in_order(searcher *search) {
-    const ktst_index *index = &search->index;
     search->order.count = 0;
     for (size_t i = 0; i < search->entries.count; i++) {
-        ktst_name sequence = search->entries.at[i].query.sequence;
-        size_t length = search->options.tuning.sort_queries ? 24 / index->bits : 0;
-        uint64_t key = i;
-        for (size_t offset = 0; offset < KTST_MIN(length, sequence.size); offset++) {
-            char letter = sequence.text[offset];
-            uint64_t code = index->alphabet == KTST_DNA ? ktst_base_code(letter) : (uint8_t)letter;
-            key |= code << (64 - (offset + 1) * index->bits);
+        const ktst_query *query = &search->entries.at[i].query;
+        ktst_strands strands = strands_for(search, query);
+        for (unsigned minus = 0; minus < 2; minus++) {
+            uint64_t key = sorting_key(&search->index, query->sequence, minus);
+            if (!search->options.tuning.sort_queries) key = 0;
+            if (strands >> minus & 1) KTST_PUSH(search->job, &search->order, key | i << 1 | minus);
         }
-        KTST_PUSH(search->job, &search->order, key);
     }
     ktst_sort_words(search->job, search->order.at, search->order.count, &search->scratch);
+}
+
+KTST_INLINE entry *entry_in_order(const searcher *search, size_t rank) {
+    return search->entries.at + search->order.at[KTST_MIN(rank, search->order.count - 1)] / 2 % BATCH;
 }
 
 static void fill_pool(searcher *search) {
@@ -71,15 +90,19 @@ static void fill_pool(searcher *search) {
     for (size_t next = 0; next < search->order.count;) {
         ktst_finder_begin(search->finder, &search->pool, KTST_MIN(held, POOLED_HITS));
         search->words.count = 0;
-        for (size_t used = 0; next < search->order.count && used + 2 <= 2 * GROUP; next++) {
-            entry *adding = search->entries.at + search->order.at[next] % BATCH;
+        for (size_t used = 0; next < search->order.count && used < GROUP; next++, used++) {
+            entry *adding = entry_in_order(search, next);
+            const char *soon = entry_in_order(search, next + AHEAD)->query.sequence.text;
+            __builtin_prefetch(soon);
+            __builtin_prefetch(soon + 32);
+            __builtin_prefetch(entry_in_order(search, next + 2 * AHEAD));
+            __builtin_prefetch(&entry_in_order(search, next + 2 * AHEAD)->tally.given_up);
             size_t words = search->words.count + words_for(search, &adding->query);
             if (used && words > search->words.room) break;
             if (!used) KTST_RESERVE(search->job, &search->words, words + GROUP_WORDS);
-            adding->tally.given_up = search->pool.count > held;
-            size_t last = used + make_patterns(search, &adding->query, search->patterns + used);
-            for (; used < last; used++)
-                ktst_finder_add(search->finder, search->patterns + used, &adding->tally);
+            adding->tally.given_up |= search->pool.count > held;
+            search->patterns[used] = make_pattern(search, &adding->query, search->order.at[next] % 2);
+            ktst_finder_add(search->finder, search->patterns + used, &adding->tally);
         }
         ktst_finder_end(search->finder);
     }
@@ -145,8 +168,11 @@ static void take_all(searcher *search, const ktst_query *query, source from, boo
 
 static source look_up_alone(searcher *search, const ktst_query *query) {
     search->words.count = 0;
-    KTST_RESERVE(search->job, &search->words, words_for(search, query));
-    size_t count = make_patterns(search, query, search->patterns);
+    KTST_RESERVE(search->job, &search->words, 2 * words_for(search, query));
+    size_t count = 0;
+    for (unsigned minus = 0; minus < 2; minus++)
+        if (strands_for(search, query) >> minus & 1)
+            search->patterns[count++] = make_pattern(search, query, minus);
     if (search->aligner)
         return (source){ALIGNED, NULL, ktst_align_all(search->aligner, search->patterns, count)};
     if (!ktst_find(search->finder, search->patterns, count, search->options.tuning.held_hits,

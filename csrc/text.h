@@ -40,6 +40,18 @@ KTST_INLINE uint64_t ktst_word(const ktst_index *index, uint64_t position) {
     return __builtin_bswap64(ktst_load(bytes)) << shift | (uint64_t)bytes[8] << shift >> 8;
 }
 
+/* A word is read from nine bytes, which may lie in two cache lines. */
+KTST_INLINE void ktst_prefetch_word(const ktst_index *index, uint64_t position) {
+    __builtin_prefetch(ktst_text_at(index, position));
+    __builtin_prefetch(ktst_text_at(index, position) + 8);
+}
+
+/* For the words on both sides of a position. */
+KTST_INLINE void ktst_prefetch_around(const ktst_index *index, uint64_t position) {
+    __builtin_prefetch(ktst_text_at(index, position - KTST_MIN(position, index->per_word)));
+    __builtin_prefetch(ktst_text_at(index, position) + 9);
+}
+
 KTST_INLINE unsigned ktst_symbol(const ktst_index *index, uint64_t position) {
     unsigned shift = position << index->log_bits & 7;
     return (uint8_t)(*ktst_text_at(index, position) << shift) >> (8 - index->bits);

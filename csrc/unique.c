@@ -72,7 +72,7 @@ KTST_INLINE void match_batch(const ktst_index *index, const ktst_segment *segmen
         for (lookup *search = searches; search < searches + count; search++) {
             uint64_t middle = (search->low + search->high) / 2;
             search->probed = ktst_leaf(index, middle);
-            __builtin_prefetch(ktst_text_at(index, search->probed));
+            ktst_prefetch_word(index, search->probed);
             if (!minus) __builtin_prefetch(index->branches + middle);
         }
         size_t going = 0;

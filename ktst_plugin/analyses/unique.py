@@ -15,6 +15,7 @@ from ..index.store import Store
 from ..options import Settings
 from ..parallel import Task
 from ..work import Work, slices
+from .lengths import WINDOW, measure_window, worth_it
 
 BASES_A_TASK = 1 << 18
 
@@ -43,7 +44,16 @@ def _tasks(store: Store, regions: list[Interval]) -> Iterator[Task]:
 def write_lengths(store: Store, regions: list[Interval], sink: Sink, work: Work) -> None:
     """Writes a byte for each base of the regions."""
     total = sum(len(region.span) for region in regions)
-    work.into({BED: sink}).run(_tasks(store, regions), "measuring", total)
+    if not worth_it(store, total):
+        work.into({BED: sink}).run(_tasks(store, regions), "measuring", total)
+        return
+    window, lengths = range(0), memoryview(b"")
+    for piece in (piece for region in regions for piece in slices(region.span, BASES_A_TASK)):
+        if piece.stop > window.stop:
+            lengths = memoryview(b"")  # one window at a time
+            window = range(piece.start, min(piece.start + WINDOW, regions[-1].span.stop))
+            lengths = memoryview(measure_window(store, window, work))
+        sink.write(lengths[piece.start - window.start : piece.stop - window.start])
 
 
 class _BedGraph(Sink):

@@ -1,6 +1,5 @@
 """The second step of a build: the suffixes of each part, sorted in runs that fit the memory."""
 
-import mmap
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -12,6 +11,7 @@ from ..errors import UsageError
 from ..parallel import Task
 from ..work import Work, slices
 from .layout import IndexFile
+from .memory import zeros
 from .store import Store
 
 LEAVES, BRANCHES = 0, 1
@@ -61,8 +61,7 @@ class RunSorter:
         self._store = store
         self._work = work.into({})
         self._buckets: int = lib.ktst_run_buckets(store.c)
-        memory = mmap.mmap(-1, 8 * longest + 128, flags=mmap.MAP_PRIVATE)
-        self._entries = core.pointer(memory, "uint64_t")
+        self._entries = core.pointer(zeros(8 * longest + 128), "uint64_t")
         self._starts = core.new("uint32_t[]", self._buckets + 1)
         self._run = range(0)
 

@@ -10,13 +10,23 @@ from .. import brute, made
 
 @pytest.mark.parametrize("seed", range(80))
 def test_unique_equals_its_twin(case, seed):
-    _, records, index, alphabet, threads = case(seed)
+    _, records, index, alphabet, threads = case(seed, 1300)
     assert index.unique(threads=threads).tolist() == brute.unique(records, index.depth, alphabet)
 
 
 def test_lengths_carry_across_the_cuts_of_a_long_record(indexed):
     records = made.genome(random.Random(5), 40_000)
     assert indexed(records, depth=14).unique().tolist() == brute.unique(records, 14)
+
+
+def test_windows_and_prefix_ranges_equal_base_by_base(indexed, monkeypatch):
+    rng = random.Random(6)
+    records = {f"{n}{name}": text for n in range(9) for name, text in made.genome(rng, 9000).items()}
+    index = indexed({"long": made.letters(rng, 700_000) + "T" * 50, **records, "a": "A" * 40})
+    monkeypatch.setattr("ktst_plugin.analyses.unique.WINDOW", 300_000)
+    by_prefix = index.unique()
+    monkeypatch.setenv("KTST_METHOD", "index")
+    assert (by_prefix == index.unique()).all()
 
 
 def expanded(rows):

@@ -1,0 +1,1 @@
+"""Fuzz targets. `make fuzz` runs them under libFuzzer, and the tests replay seeded inputs."""
