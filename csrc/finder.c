@@ -9,7 +9,7 @@
 
 #include "walk.h"
 
-enum { PROBES = 128, CANDIDATES = 2048, AHEAD = 32, FEW_LEAVES = 6, WORTH_NARROWING = 128, SWEEP_SLICE = 1 << 20 };
+enum { PROBES = 256, CANDIDATES = 2048, AHEAD = 48, FEW_LEAVES = 3, WORTH_NARROWING = 128, SWEEP_SLICE = 1 << 20 };
 
 typedef struct {
     const ktst_pattern *pattern;
@@ -64,6 +64,8 @@ KTST_INLINE void verify_body(ktst_finder *finder) {
         candidates[kept] = candidate;
         kept += ktst_popcount(ktst_differences(index, pattern, 0, text)) <= limit;
     }
+    for (size_t i = 0; i < kept; i++)
+        __builtin_prefetch(ktst_text_at(index, candidates[i] >> 8) + 24);
     ktst_words *hits = finder->hits;
     KTST_RESERVE(finder->planner.job, hits, hits->count + kept);
     for (size_t i = 0; i < kept; i++) {
@@ -84,9 +86,9 @@ KTST_TWO_PATHS(verify, finder->planner.index->vector, (ktst_finder * finder), (f
 static ktst_node narrow(const ktst_index *index, const probe *from) {
     ktst_seed seed = from->plan->seeds[from->seed];
     ktst_node node = from->node;
-    unsigned reach = KTST_MIN(seed.length, index->depth);
+    unsigned reach = KTST_MIN(seed.offset + seed.length - seed.origin, index->depth);
     while (!from->budget && node.last - node.first > WORTH_NARROWING) {
-        size_t offset = seed.offset + node.depth;
+        size_t offset = seed.origin + node.depth;
         unsigned plain = 0;
         while (plain < index->per_word && node.depth + plain < reach &&
                ktst_pattern_choices(index, from->pattern, offset + plain) == 1)
@@ -97,30 +99,40 @@ static ktst_node narrow(const ktst_index *index, const probe *from) {
     return node;
 }
 
-static void queue_leaves(ktst_finder *finder, size_t which, ktst_node node) {
-    const ktst_index *index = finder->planner.index;
-    const probe *from = finder->probes + which;
-    const uint64_t offset = from->plan->seeds[from->seed].offset;
-    const uint64_t mask = index->width_mask, symbols = index->symbols, width = index->width;
-    while (node.first < node.last && !from->tally->given_up) {
-        size_t count = KTST_MIN(node.last - node.first, CANDIDATES - finder->candidate_count);
-        const uint8_t *leaf = ktst_leaf_at(index, node.first);
-        uint64_t *out = finder->candidates + finder->candidate_count;
-        for (size_t i = 0; i < count; i++, leaf += width) {
-            uint64_t position = ktst_load(leaf) & mask;
-            if (KTST_RARE(position >= symbols)) ktst_fail(finder->planner.job, KTST_DAMAGED);
-            *out = (position - offset) << 8 | which;
-            out += position >= offset;
-        }
-        node.first += count;
-        finder->candidate_count = (size_t)(out - finder->candidates);
-        if (finder->candidate_count == CANDIDATES) verify(finder);
+/* A start outside the text becomes its end, where nothing is found. */
+KTST_INLINE void list_starts(const ktst_index *index, const uint8_t *leaves, unsigned width,
+                             size_t count, uint64_t offset, size_t which, uint64_t *restrict out) {
+    const int64_t symbols = (int64_t)index->symbols;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t low;
+        memcpy(&low, leaves + i * width, sizeof low);
+        uint64_t high = width > sizeof low ? leaves[i * width + sizeof low] : 0;
+        int64_t start = (int64_t)((high << 32 | low) - offset);
+        out[i] = (uint64_t)(start < 0 || start > symbols ? symbols : start) << 8 | which;
     }
 }
 
+KTST_INLINE void queue_leaves_body(ktst_finder *finder, size_t which, ktst_node node) {
+    const ktst_index *index = finder->planner.index;
+    const probe *from = finder->probes + which;
+    const uint64_t offset = from->plan->seeds[from->seed].origin;
+    while (node.first < node.last && !from->tally->given_up) {
+        size_t count = KTST_MIN(node.last - node.first, CANDIDATES - finder->candidate_count);
+        const uint8_t *leaves = ktst_leaf_at(index, node.first);
+        uint64_t *out = finder->candidates + finder->candidate_count;
+        if (index->width == 4) list_starts(index, leaves, 4, count, offset, which, out);
+        else list_starts(index, leaves, 5, count, offset, which, out);
+        node.first += count;
+        if ((finder->candidate_count += count) == CANDIDATES) verify(finder);
+    }
+}
+
+KTST_TWO_PATHS(queue_leaves, finder->planner.index->vector,
+               (ktst_finder * finder, size_t which, ktst_node node), (finder, which, node))
+
 static void prefetch_leaves(const ktst_index *index, ktst_node node) {
     const uint8_t *first = ktst_leaf_at(index, node.first);
-    size_t bytes = KTST_MIN((node.last - node.first) * index->width, 512);
+    size_t bytes = KTST_MIN((node.last - node.first) * index->width, 1024);
     for (size_t line = 0; line < bytes; line += 64) __builtin_prefetch(first + line, 0, 2);
     __builtin_prefetch(first + bytes, 0, 2);
 }
@@ -158,9 +170,9 @@ KTST_INLINE void descend_all_body(ktst_finder *finder) {
     size_t count = 0;
     for (probe *from = finder->probes; from < finder->probes + finder->probe_count; from++) {
         ktst_seed seed = from->plan->seeds[from->seed];
-        unsigned length = KTST_MIN(KTST_MIN(seed.length, index->depth), index->per_word);
+        unsigned length = KTST_MIN(seed.offset + seed.length - seed.origin, KTST_MIN(index->depth, index->per_word));
         if (from->budget || from->pattern->degenerate || length <= from->node.depth) continue;
-        uint64_t rest = ktst_pattern_value(index, from->pattern, seed.offset) &
+        uint64_t rest = ktst_pattern_value(index, from->pattern, seed.origin) &
                         ktst_head_mask(index, length) & ~ktst_head_mask(index, from->node.depth);
         searches[count] = (descent){&from->node, from->word | rest, 0, length};
         count += from->node.last - from->node.first > FEW_LEAVES;

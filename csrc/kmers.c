@@ -4,7 +4,7 @@
 #include "rows.h"
 #include "walk.h"
 
-enum { AHEAD = 16 };
+enum { FEW_LEAVES = 16, STEP = 6 };
 
 typedef struct {
     ktst_job *job;
@@ -38,15 +38,15 @@ static int compare_strands(const counter *kmers, uint64_t position, uint64_t end
 static void tally_other_strand(counter *kmers, uint64_t end, bool all) {
     const ktst_index *index = kmers->index;
     const unsigned length = kmers->options.length, reach = KTST_MIN(length, index->depth);
-    const uint64_t before = kmers->count;
+    const uint64_t before = kmers->count, word = ktst_word_before(index, end);
     ktst_node node =
-        ktst_lookup(index, ktst_word_before(index, end), KTST_MIN(reach, index->prefix));
-    while (node.depth < reach && node.last - node.first > AHEAD)
+        ktst_lookup(index, word, KTST_MIN(reach, index->prefix));
+    while (node.depth < reach && node.last - node.first > FEW_LEAVES)
         node = ktst_narrow(index, node, ktst_word_before(index, end - node.depth),
                            KTST_MIN(reach - node.depth, 32));
     for (; node.first < node.last && (all || kmers->count == before); node.first++) {
         uint64_t position = ktst_leaf(index, node.first);
-        if (ktst_is_known(index, position, length) && !compare_strands(kmers, position, end))
+        if (ktst_words_share(index, ktst_word(index, position), word) >= KTST_MIN(length, 32) && ktst_is_known(index, position, length) && !compare_strands(kmers, position, end))
             tally(kmers, position);
     }
 }
@@ -141,14 +141,35 @@ static void take_group(counter *kmers, ktst_node group) {
     if (kmers->sorted.count) split(kmers, kmers->sorted.at, kmers->sorted.count, group.depth);
 }
 
+/* The start of the reverse complement of the k-mer at a leaf. */
+KTST_INLINE uint64_t opposite_word(const counter *kmers, uint64_t leaf) {
+    const ktst_index *index = kmers->index;
+    uint64_t end = ktst_leaf(index, KTST_MIN(leaf, index->leaf_count - 1)) + kmers->options.length;
+    return ktst_word_before(index, KTST_MIN(end, index->symbols));
+}
+
+/* A lookup misses the cache four times over, so each step is fetched for a leaf further ahead. */
+static void prefetch_from(const counter *kmers, uint64_t leaf) {
+    const ktst_index *index = kmers->index;
+    ktst_prefetch_around(index, ktst_leaf(index, KTST_MIN(leaf + 4 * STEP, index->leaf_count - 1)));
+    if (!kmers->options.canonical || kmers->options.length < index->prefix) return;
+    uint64_t code = ktst_lookup_code(index, opposite_word(kmers, leaf + 3 * STEP));
+    __builtin_prefetch(ktst_lookup_at(index, code));
+    ktst_node node = ktst_lookup(index, opposite_word(kmers, leaf + 2 * STEP), index->prefix);
+    __builtin_prefetch(ktst_leaf_at(index, node.first));
+    __builtin_prefetch(ktst_leaf_at(index, node.last));
+    node = ktst_lookup(index, opposite_word(kmers, leaf + STEP), index->prefix);
+    for (; node.first < node.last && node.last - node.first <= FEW_LEAVES; node.first++)
+        ktst_prefetch_word(index, ktst_leaf(index, node.first));
+}
+
 static void count_kmers(ktst_job *job, const ktst_index *index, const ktst_kmer_options *options,
                         uint64_t first, uint64_t last) {
     counter kmers = {job, index, *options,
                      .tallies = KTST_ZEROS(job, uint64_t, index->record_count)};
     ktst_node group = ktst_groups_from(index, first, last, KTST_MIN(options->length, index->depth));
     while (ktst_next_group(index, &group, last, options->min_count > 1 && !options->canonical)) {
-        if (group.last + AHEAD < index->leaf_count)
-            ktst_prefetch_word(index, ktst_leaf(index, group.last + AHEAD));
+        prefetch_from(&kmers, group.last);
         take_group(&kmers, group);
     }
 }

@@ -128,7 +128,7 @@ typedef struct {
     unsigned width;
 } ktst_run;
 
-/* Makes leaves [first, last) of the union of fewer than 65,536 sorted runs. */
+/* Makes leaves [first, last) of the union of one or more sorted runs. */
 KTST_MUST_USE ktst_status ktst_merge(ktst_job *job, const ktst_index *index, const ktst_run *runs,
                                      size_t run_count, uint64_t first, uint64_t last,
                                      uint8_t *leaves, uint8_t *branches);

@@ -49,8 +49,12 @@ static void copy_letters(ktst_job *job, const char *letters, ktst_name line) {
     for (size_t done = 0; done < line.size; done += KTST_ROW_ROOM) {
         size_t count = KTST_MIN(line.size - done, (size_t)KTST_ROW_ROOM);
         char *out = ktst_room(job, 0, count);
-        for (size_t i = 0; i < count; i++) out[i] = letters[(uint8_t)line.text[done + i]];
-        if (memchr(out, 0, count)) ktst_fail(job, KTST_BAD_INPUT);
+        size_t i = 0;
+        /* These four letters stand for themselves in every alphabet. */
+        for (uint16_t bases; i + 8 <= count && ktst_eight_bases(ktst_load(line.text + done + i), 'A', &bases); i += 8)
+            memcpy(out + i, line.text + done + i, 8);
+        for (; i < count; i++)
+            if (!(out[i] = letters[(uint8_t)line.text[done + i]])) ktst_fail(job, KTST_BAD_INPUT);
         ktst_wrote(job, 0, out + count);
     }
 }

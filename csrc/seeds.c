@@ -16,6 +16,7 @@ static double price_seed(const ktst_planner *planner, const ktst_pattern *patter
     const ktst_index *index = planner->index;
     double size = ktst_alphabet_size(index), leaves = (double)index->leaf_count;
     double verify = planner->edits ? ALIGN_COST : 1, best = INFINITY;
+    seed->origin = seed->offset;
     double variants[LARGEST_BUDGET + 1] = {1}; /* by the errors that they have spent */
     for (unsigned length = 1; length <= KTST_MIN(seed->length, index->prefix); length++) {
         double choices =
@@ -41,6 +42,36 @@ static double price_seed(const ktst_planner *planner, const ktst_pattern *patter
     return best;
 }
 
+/* The strings that a plain seed and `extra` symbols beside it can be within the limits. */
+static double count_variants(const ktst_planner *planner, ktst_seed seed, unsigned extra) {
+    double others = ktst_alphabet_size(planner->index) - 1, inside = 1, all = 0;
+    for (unsigned own = 0; own <= seed.budget; own++) {
+        double outside = 1;
+        for (unsigned beside = 0; beside <= KTST_MIN(extra, planner->errors - own); beside++) {
+            all += inside * outside;
+            outside *= others * (extra - beside) / (beside + 1);
+        }
+        inside *= others * (seed.length - own) / (own + 1);
+    }
+    return all;
+}
+
+/* As price_seed, for a plain seed in a pattern of `length`. It is widened where that pays. */
+static double price_widened(const ktst_planner *planner, ktst_seed *seed, size_t length) {
+    const ktst_index *index = planner->index;
+    double best = price_seed(planner, NULL, seed);
+    size_t widest = planner->edits ? 0 : KTST_MIN(length, index->prefix);
+    for (unsigned lookup = seed->length + 1; lookup <= widest; lookup++) {
+        double leaves = (double)index->leaf_count / pow(ktst_alphabet_size(index), lookup);
+        double cost = count_variants(planner, *seed, lookup - seed->length) * (LOOKUP_COST + leaves);
+        if (cost >= best) continue;
+        best = cost;
+        seed->lookup = (uint8_t)lookup;
+        seed->origin = (uint32_t)KTST_MIN(seed->offset, length - lookup);
+    }
+    return best;
+}
+
 /* `count` seeds, of which the first `heavy` have one more error and share `heavy_symbols`. */
 typedef struct {
     unsigned count, heavy, budget;
@@ -54,23 +85,22 @@ static size_t seed_length(cut chosen, unsigned seed) {
     return (symbols + (heavy ? seed : seed - chosen.heavy)) / among;
 }
 
-static double price_cut(const ktst_planner *planner, cut tried) {
+static double price_cut(const ktst_planner *planner, cut tried, size_t room) {
     double cost = 0, each = 0;
     ktst_seed priced = {0};
     for (unsigned i = 0; i < tried.count; i++) {
-        ktst_seed seed = {0, (uint32_t)seed_length(tried, i),
-                          (uint8_t)(tried.budget + (i < tried.heavy)), 0};
+        ktst_seed seed = {.length = (uint32_t)seed_length(tried, i), .budget = (uint8_t)(tried.budget + (i < tried.heavy))};
         if (seed.length <= seed.budget || seed.budget > LARGEST_BUDGET) return INFINITY;
         if (seed.length != priced.length || seed.budget != priced.budget)
-            each = price_seed(planner, NULL, &seed);
+            each = price_widened(planner, &seed, room);
         priced = seed;
         cost += each;
     }
     return cost;
 }
 
-/* Has no seeds if the symbols are too few for the errors. */
-static cut cheapest_cut(const ktst_planner *planner, size_t symbols) {
+/* Has no seeds if the symbols are too few for the errors. Only a plain pattern's can widen. */
+static cut cheapest_cut(const ktst_planner *planner, size_t symbols, bool plain) {
     cut best = {0};
     double least = INFINITY;
     unsigned shares = planner->errors + 1;
@@ -82,7 +112,7 @@ static cut cheapest_cut(const ktst_planner *planner, size_t symbols) {
                 tried.light_symbols = light * (count - tried.heavy);
                 tried.heavy_symbols = symbols - tried.light_symbols;
             }
-            double cost = price_cut(planner, tried);
+            double cost = price_cut(planner, tried, plain ? symbols : 0);
             if (cost < least) {
                 least = cost;
                 best = tried;
@@ -101,7 +131,7 @@ static double place_seed(const ktst_planner *planner, const ktst_pattern *patter
                          ktst_seed *seed) {
     double least = price_seed(planner, pattern, seed);
     ktst_seed tried = *seed;
-    while (pattern->degenerate && --tried.length > tried.budget) {
+    while (--tried.length > tried.budget) {
         if (is_wildcard(planner->index, pattern, ++tried.offset)) continue;
         double cost = price_seed(planner, pattern, &tried);
         if (cost < least) {
@@ -123,18 +153,18 @@ static ktst_plan *make_plan(const ktst_planner *planner, const ktst_pattern *pat
     size_t symbols = 0;
     for (size_t i = 0; i < pattern->length && symbols < useful_symbols(planner); i++)
         symbols += !is_wildcard(index, pattern, i);
-    cut chosen = cheapest_cut(planner, symbols);
+    cut chosen = cheapest_cut(planner, symbols, !pattern->degenerate);
     ktst_plan *plan = ktst_zeros(planner->job, 1, sizeof *plan + chosen.count * sizeof(ktst_seed));
     plan->count = chosen.count;
     uint32_t offset = 0;
     for (unsigned i = 0; i < chosen.count; i++) {
         while (is_wildcard(index, pattern, offset)) offset++;
         ktst_seed *seed = plan->seeds + i;
-        *seed = (ktst_seed){offset, 0, (uint8_t)(chosen.budget + (i < chosen.heavy)), 0};
+        *seed = (ktst_seed){offset, .budget = (uint8_t)(chosen.budget + (i < chosen.heavy))};
         for (size_t left = seed_length(chosen, i); left; offset++)
             left -= !is_wildcard(index, pattern, offset);
         seed->length = offset - seed->offset;
-        plan->cost += place_seed(planner, pattern, seed);
+        plan->cost += pattern->degenerate ? place_seed(planner, pattern, seed) : price_widened(planner, seed, symbols);
     }
     double sweep =
         planner->edits ? (double)index->leaf_count : ktst_sweep_cost(index, planner->errors);
@@ -197,11 +227,33 @@ static void spell(const speller *from, uint64_t word, unsigned length, unsigned 
     }
 }
 
+/* For a widened seed. `budget` is what is left of the seed's, and `errors` of the pattern's. */
+static void spell_widened(const speller *from, uint64_t word, unsigned length, unsigned budget,
+                          unsigned errors) {
+    const ktst_index *index = from->planner->index;
+    const size_t offset = from->seed.origin + length;
+    const unsigned rest = from->seed.lookup - length;
+    const bool inside = offset - from->seed.offset < from->seed.length;
+    uint64_t own = ktst_pattern_value(index, from->pattern, offset);
+    if (!errors || !rest || (inside && !budget && offset + rest <= from->seed.offset + from->seed.length)) {
+        word |= (own & ktst_head_mask(index, rest)) >> length * index->bits;
+        from->visit(from->context, word, from->seed.lookup, 0);
+        return;
+    }
+    for (unsigned symbol = from->lowest; symbol <= from->highest; symbol++) {
+        uint64_t longer = word | (uint64_t)symbol << (64 - (length + 1) * index->bits);
+        bool differs = symbol != own >> (64 - index->bits);
+        if (!differs || !inside || budget)
+            spell_widened(from, longer, length + 1, budget - (differs && inside), errors - differs);
+    }
+}
+
 void ktst_seed_variants(const ktst_planner *planner, const ktst_pattern *pattern, ktst_seed seed,
                         ktst_variant_visitor *visit, void *context) {
     static const unsigned codes[][2] = {
         [KTST_DNA] = {0, 3}, [KTST_PROTEIN] = {'*', 'Z'}, [KTST_TEXT] = {' ', '~'}};
     const unsigned *range = codes[planner->index->alphabet];
-    spell(&(speller){planner, pattern, seed, range[0], range[1], visit, context}, 0, 0, 0,
-          seed.budget);
+    speller from = {planner, pattern, seed, range[0], range[1], visit, context};
+    if (seed.lookup > seed.length) spell_widened(&from, 0, 0, seed.budget, planner->errors);
+    else spell(&from, 0, 0, 0, seed.budget);
 }

@@ -7,9 +7,10 @@
 
 #include "pattern.h"
 
-/* `lookup` is how many of its symbols go through the lookup table. */
+/* The `lookup` symbols from `origin` go through the lookup table. For a short seed they take in
+ * its neighbours, which may hold as many errors as the seed leaves of the whole limit. */
 typedef struct {
-    uint32_t offset, length;
+    uint32_t offset, length, origin;
     uint8_t budget, lookup;
 } ktst_seed;
 

@@ -35,7 +35,7 @@ def run(store: Store, settings: Settings, work: Work) -> None:
         job.call(lib.ktst_pcr, store.c, binding, batch, len(batch))
 
     with Rows(work.scratch) as rows:
-        read_pairs(rows, settings["pairs"], settings["mismatches"], work)
+        read_pairs(rows, settings["pairs"], settings["mismatches"])
         work.start(TSV, COLUMNS)
         work.start(SUMMARY, SUMMARY_COLUMNS)
         run_batches(rows, amplify, work, "amplifying")

@@ -7,7 +7,6 @@ from itertools import chain, islice, product
 from typing import Any
 
 from ..errors import InputError, shown
-from ..work import Work
 from . import tables
 from .queries import Rows, is_path
 from .sequences import SequenceFile, clean, is_sequence, table_name
@@ -114,7 +113,7 @@ def _rows(pairs: Iterable[Pair], file: str, mismatches: int) -> Iterator[str]:
             raise InputError(f"{place}: {error}") from None
 
 
-def read_pairs(rows: Rows, source: Any, mismatches: int, work: Work) -> None:
+def read_pairs(rows: Rows, source: Any, mismatches: int) -> None:
     """Fills `rows` from a file, a mapping of name to primers, or (name, forward, reverse)."""
     if isinstance(source, str) or is_path(source, "dna"):
         file = SequenceFile(source)
@@ -125,4 +124,4 @@ def read_pairs(rows: Rows, source: Any, mismatches: int, work: Work) -> None:
     else:
         rows.file = "the pairs"
         rows.add(_rows(_typed_pairs(source), "", mismatches))
-    rows.refuse_repeated_names(work, "pair")
+    rows.refuse_repeated_names("pair")

@@ -59,7 +59,14 @@ def all_typed(source: Any, patterns: Iterable[str], alphabet: str) -> Iterator[E
 class Rows(Spool):
     """Query rows. `file` is where they came from, for messages."""
 
-    file = ""
+    def __init__(self, folder: str | None) -> None:
+        super().__init__(folder)
+        self.file = ""
+        self.name_hashes = Spool(folder)
+
+    def __exit__(self, *_: object) -> None:
+        self.name_hashes.__exit__()
+        super().__exit__()
 
     @classmethod
     def in_file(cls, path: str) -> "Rows":
@@ -75,9 +82,13 @@ class Rows(Spool):
         for row in rows:
             batch.append(row)
             if (size := size + len(row)) > 1 << 18:
-                self.write("".join(batch).encode())
+                self._add_batch("".join(batch).encode())
                 batch, size = [], 0
-        self.write("".join(batch).encode())
+        self._add_batch("".join(batch).encode())
+
+    def _add_batch(self, rows: bytes) -> None:
+        self.write(rows)
+        self.name_hashes.write(core.collect(lib.ktst_queries_hash, rows, len(rows)))
 
     def row_start(self, offset: int) -> int:
         """The start of the first row at or after an offset."""
@@ -95,13 +106,8 @@ class Rows(Spool):
             yield self.read(start, end)
             start = end
 
-    def refuse_repeated_names(self, work: Work, what: str) -> None:
-        if self.row_start(1) == self.size:
-            return
-        with Spool(work.scratch) as hashes:
-            work.into({0: hashes}).run(partial(_hash_names, block) for block in self.blocks())
-            repeated = _repeated(hashes)
-        if not repeated:
+    def refuse_repeated_names(self, what: str) -> None:
+        if not (repeated := _repeated(self.name_hashes)):
             return
         first_lines: dict[bytes, int] = {}
         for row in (row for block in self.blocks() for row in block.splitlines()):
@@ -114,11 +120,6 @@ class Rows(Spool):
                         f"{shown(name.decode())}; the first is at {first}. Rename one"
                     )
                 first_lines[name] = int(line)
-
-
-def _hash_names(rows: bytes, job: Job) -> int:
-    job.call(lib.ktst_queries_hash, rows, len(rows))
-    return 0
 
 
 def _repeated(hashes: Spool) -> set[int]:
@@ -163,6 +164,7 @@ def _convert(data: bytes, line: int, file: str, alphabet: str, errors: int, job:
         entries = fasta_entries(lines_of([data], file, line), file, LONGEST_QUERY)
         rows = bytearray("".join(_rows(entries, file, alphabet, errors)).encode())
     job.emit(0, rows)
+    job.emit(1, core.collect(lib.ktst_queries_hash, core.pointer(rows), len(rows)))
     return len(data)
 
 
@@ -190,11 +192,11 @@ def read_queries(
         file = SequenceFile(source)
         rows.file = file.name
         if file.kind == "fasta":
-            work.into({0: rows}).run(_fasta_tasks(file, alphabet, errors), "reading queries")
+            work.into({0: rows, 1: rows.name_hashes}).run(_fasta_tasks(file, alphabet, errors), "reading queries")
         else:
             entries = file.entries(alphabet, partial(is_sequence, alphabet=alphabet), LONGEST_QUERY)
             rows.add(_rows(entries, file.name, alphabet, errors))
         if not rows.size:
             raise InputError(f"{file.name}: the file holds no queries")
     rows.add(_rows(all_typed(source, patterns, alphabet), "", alphabet, errors))
-    rows.refuse_repeated_names(work, "query")
+    rows.refuse_repeated_names("query")

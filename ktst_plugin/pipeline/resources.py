@@ -6,6 +6,7 @@ import os
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..analyses import lengths
 from ..core import lib
 from ..errors import KtstError
 from ..index import layout, parts
@@ -13,7 +14,7 @@ from ..index.layout import FILES, Shape
 from ..options import Settings
 from .config import Job
 
-MB = 1 << 20
+MB = 10**6
 PLAN = "plan.json"
 PYTHON = 40 * MB
 A_THREAD = 16 * MB
@@ -125,7 +126,9 @@ def for_analysis(inputs: Sequence[str], job: Job, shards: int) -> Needs:
     kmers = (
         min(shape.leaves, letters ** job.settings["length"]) if "canonical" in job.settings else 0
     )
-    if name == "kernel":
+    if name in ("unique", "scan"):
+        memory += min(shape.bases // shards, lengths.WINDOW)
+    elif name == "kernel":
         memory += 100 * MB + 40 * min(shape.leaves, kmers * shape.records)
     elif name == "associate":
         memory += 100 * MB + (150 + 2 * job.settings["length"]) * kmers

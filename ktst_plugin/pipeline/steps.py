@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import suppress
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -40,3 +41,12 @@ def run_step(given: dict[str, Any], work: Work) -> None:
     work = work._replace(shard=Shard(int(share[1]) - 1, int(share[2])))
     function = getattr(import_module(HOMES[given["name"]], __package__), given["name"])
     function(Step(settings, given["input"], given["output"], work))
+    work.say(f"{given['name']}: done{_peak_memory()}")
+
+
+def _peak_memory() -> str:
+    """For the log, to size requests by. Snakemake's benchmarks only sample it."""
+    with suppress(OSError), open("/proc/self/status") as status:
+        if peak := re.search(r"VmHWM:\s*(\d+)", status.read()):
+            return f", with at most {int(peak[1]) * 1024 // 10**6} MB resident"
+    return ""

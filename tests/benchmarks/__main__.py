@@ -5,10 +5,10 @@ import os
 import sys
 
 from ..made import ROOT
-from . import data, races
+from . import data, races, scale, simulated, workflows
 from .answers import Disagreement
 
-ROWS = races.ROWS
+ROWS = races.ROWS | scale.ROWS | workflows.ROWS | simulated.ROWS
 
 parser = argparse.ArgumentParser(prog="make bench", description=__doc__)
 parser.add_argument("rows", nargs="*", help="default: all but the simulated genomes")

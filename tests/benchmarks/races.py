@@ -92,8 +92,8 @@ def mismatches(allowed, reach):
 def many_mismatches():
     queries, subset = data.queries(100, 10_000), data.queries(100, 200)
     peer = f"vmatch -complete -h 10 -d -p -q {subset} {data.vmatch_index(full=True)} > peer.out"
-    return Race(f"10 mismatches, {queries}", "vmatch, 200 queries x 50", peer,
-                _search(queries, "-m 10"), partial(answers.hits, "vmatch", subset, 200), 100, 50)  # fmt: skip
+    return Race(f"10 mismatches, {queries}", "vmatch, 50 queries x 200", peer,
+                _search(queries, "-m 10"), partial(answers.hits, "vmatch", subset, 50), 100, 200)  # fmt: skip
 
 
 def edits():
@@ -123,12 +123,25 @@ def kmers():
     return Race("Canonical 21-mers seen twice", "kmc -k21", _kmc(), ours, answers.kmer_counts, None)
 
 
+def _motif_commands(text):
+    pattern = re.sub(r"\[(\d+),(\d+)\]", r"N(\1,\2)", text)
+    return (
+        f"fuzznuc -sequence {data.fasta('chrX')} -pattern '{pattern}' -complement "
+        "-rformat excel -outfile peer.out",
+        f"ktst motif {data.index('chrX')} -p '{text}' -t 2 -o ours.bed",
+    )
+
+
 def motif():
-    pattern = re.sub(r"\[(\d+),(\d+)\]", r"N(\1,\2)", ZZ1)
-    peer = (f"fuzznuc -sequence {data.fasta('chrX')} -pattern '{pattern}' -complement "
-            "-rformat excel -outfile peer.out")  # fmt: skip
-    ours = f"ktst motif {data.index('chrX')} -p '{ZZ1}' -t 2 -o ours.bed"
-    return Race("Motif ZZ1", "fuzznuc", peer, ours, answers.motif_spans, 30)
+    def agree():
+        """ZZ1 has no match in chrX, so its last two boxes are compared as well."""
+        if answers.rows("ours.bed") or len(answers.rows("peer.out")) > 1:
+            return answers.motif_spans()
+        for command in _motif_commands(ZZ1.partition("]")[2]):
+            timing.run(command)
+        return f"no match in either; for its last two boxes, {answers.motif_spans()}"
+
+    return Race("Motif ZZ1", "fuzznuc", *_motif_commands(ZZ1), agree, 30)
 
 
 def profile():

@@ -17,12 +17,14 @@ MB = 1e6
 
 
 class Run(NamedTuple):
-    """`resident` counts mapped files, as `time` does. `anonymous` is what was allocated."""
+    """`resident` counts mapped files, as `time` does. `anonymous` is what was allocated, and
+    `disk` the most by which the disk filled. All are in MB."""
 
     seconds: float
     resident: float
     anonymous: float
     read: float
+    disk: float
 
 
 def _anonymous(process):
@@ -42,13 +44,15 @@ def run(command, clear=(), watch=False):
     measured = ["/usr/bin/time", "-f", "%M %I", "-o", "last.time", "sh", "-c", command]
     environment = os.environ | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
     with open("last.log", "wb") as log:
+        used = [shutil.disk_usage(".").used]
         began = time.perf_counter()
         child = subprocess.Popen(measured, stdout=log, stderr=log, env=environment)
         peaks, done, process = [0], threading.Event(), psutil.Process(child.pid)
 
         def sample():
-            while watch and not done.wait(0.02):
+            while watch and not done.wait(min(0.25, 0.005 + (time.perf_counter() - began) / 100)):
                 peaks.append(_anonymous(process))
+                used.append(shutil.disk_usage(".").used)
 
         watcher = threading.Thread(target=sample)
         watcher.start()
@@ -59,7 +63,7 @@ def run(command, clear=(), watch=False):
     if child.returncode:
         raise RuntimeError(f"{command} failed:\n{Path('last.log').read_text()[-2000:]}")
     kilobytes, blocks = map(int, Path("last.time").read_text().split())
-    return Run(seconds, kilobytes * 1024 / MB, max(peaks) / MB, blocks * 512 / MB)
+    return Run(seconds, kilobytes * 1024 / MB, max(peaks) / MB, blocks * 512 / MB, (max(used) - used[0]) / MB)
 
 
 def median(runs):
