@@ -71,7 +71,8 @@ static ktst_design *start_design(ktst_job *job, const ktst_assay *assay, ktst_pr
     *progress = (ktst_progress){0};
     for (size_t i = 0; i < assay->index_count; i++)
         design->binders[i] = ktst_binder_for(job, assay->indexes[i], &assay->binding);
-    ktst_picker *picker = ktst_picker_new(job, assay->indexes[0], &assay->limits, (ktst_tracks){.variants = assay->variants});
+    ktst_picker *picker = ktst_picker_new(job, assay->indexes[0], &assay->limits,
+                                          (ktst_tracks){.variants = assay->variants});
     rank_side(design, picker, 0);
     rank_side(design, picker, 1);
     const side *left = design->sides, *right = left + 1;

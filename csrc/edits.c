@@ -189,7 +189,8 @@ KTST_INLINE bool may_align(const ktst_index *index, const ktst_pattern *pattern,
 }
 
 /* Drops most of the places from `first` on that hold no hit, before they are sorted. */
-KTST_INLINE void sift_places_body(ktst_aligner *aligner, const ktst_pattern *pattern, size_t first) {
+KTST_INLINE void sift_places_body(ktst_aligner *aligner, const ktst_pattern *pattern,
+                                  size_t first) {
     const ktst_index copy = *aligner->planner.index, *index = &copy;
     const unsigned edits = aligner->planner.errors;
     uint64_t *places = aligner->places.at;
@@ -231,8 +232,7 @@ static void align_pattern(ktst_aligner *aligner, const ktst_pattern *pattern) {
     for (size_t first = 0, last; first < places->count; first = last + 1) {
         for (last = first; last + 1 < places->count; last++)
             if (places->at[last + 1] > places->at[last] + after + before) break;
-        if (last + 4 < places->count)
-            ktst_prefetch_word(planner->index, places->at[last + 4] - 1);
+        if (last + 4 < places->count) ktst_prefetch_word(planner->index, places->at[last + 4] - 1);
         uint64_t from = places->at[first] - KTST_MIN(places->at[first], before);
         align_between(aligner, from, places->at[last] + after, pattern->minus);
     }

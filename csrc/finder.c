@@ -9,7 +9,14 @@
 
 #include "walk.h"
 
-enum { PROBES = 256, CANDIDATES = 2048, AHEAD = 48, FEW_LEAVES = 3, WORTH_NARROWING = 128, SWEEP_SLICE = 1 << 20 };
+enum {
+    PROBES = 256,
+    CANDIDATES = 2048,
+    AHEAD = 48,
+    FEW_LEAVES = 3,
+    WORTH_NARROWING = 128,
+    SWEEP_SLICE = 1 << 20
+};
 
 typedef struct {
     const ktst_pattern *pattern;
@@ -130,7 +137,7 @@ KTST_INLINE void queue_leaves_body(ktst_finder *finder, size_t which, ktst_node 
 KTST_TWO_PATHS(queue_leaves, finder->planner.index->vector,
                (ktst_finder * finder, size_t which, ktst_node node), (finder, which, node))
 
-static void prefetch_leaves(const ktst_index *index, ktst_node node) {
+KTST_INLINE void prefetch_leaves(const ktst_index *index, ktst_node node) {
     const uint8_t *first = ktst_leaf_at(index, node.first);
     size_t bytes = KTST_MIN((node.last - node.first) * index->width, 1024);
     for (size_t line = 0; line < bytes; line += 64) __builtin_prefetch(first + line, 0, 2);
@@ -170,7 +177,8 @@ KTST_INLINE void descend_all_body(ktst_finder *finder) {
     size_t count = 0;
     for (probe *from = finder->probes; from < finder->probes + finder->probe_count; from++) {
         ktst_seed seed = from->plan->seeds[from->seed];
-        unsigned length = KTST_MIN(seed.offset + seed.length - seed.origin, KTST_MIN(index->depth, index->per_word));
+        unsigned length = KTST_MIN(seed.offset + seed.length - seed.origin,
+                                   KTST_MIN(index->depth, index->per_word));
         if (from->budget || from->pattern->degenerate || length <= from->node.depth) continue;
         uint64_t rest = ktst_pattern_value(index, from->pattern, seed.origin) &
                         ktst_head_mask(index, length) & ~ktst_head_mask(index, from->node.depth);

@@ -39,14 +39,14 @@ static void tally_other_strand(counter *kmers, uint64_t end, bool all) {
     const ktst_index *index = kmers->index;
     const unsigned length = kmers->options.length, reach = KTST_MIN(length, index->depth);
     const uint64_t before = kmers->count, word = ktst_word_before(index, end);
-    ktst_node node =
-        ktst_lookup(index, word, KTST_MIN(reach, index->prefix));
+    ktst_node node = ktst_lookup(index, word, KTST_MIN(reach, index->prefix));
     while (node.depth < reach && node.last - node.first > FEW_LEAVES)
         node = ktst_narrow(index, node, ktst_word_before(index, end - node.depth),
                            KTST_MIN(reach - node.depth, 32));
     for (; node.first < node.last && (all || kmers->count == before); node.first++) {
         uint64_t position = ktst_leaf(index, node.first);
-        if (ktst_words_share(index, ktst_word(index, position), word) >= KTST_MIN(length, 32) && ktst_is_known(index, position, length) && !compare_strands(kmers, position, end))
+        if (ktst_words_share(index, ktst_word(index, position), word) >= KTST_MIN(length, 32) &&
+            ktst_is_known(index, position, length) && !compare_strands(kmers, position, end))
             tally(kmers, position);
     }
 }
@@ -149,7 +149,7 @@ KTST_INLINE uint64_t opposite_word(const counter *kmers, uint64_t leaf) {
 }
 
 /* A lookup misses the cache four times over, so each step is fetched for a leaf further ahead. */
-static void prefetch_from(const counter *kmers, uint64_t leaf) {
+KTST_INLINE void prefetch_from(const counter *kmers, uint64_t leaf) {
     const ktst_index *index = kmers->index;
     ktst_prefetch_around(index, ktst_leaf(index, KTST_MIN(leaf + 4 * STEP, index->leaf_count - 1)));
     if (!kmers->options.canonical || kmers->options.length < index->prefix) return;

@@ -242,7 +242,9 @@ KTST_MUST_USE ktst_status ktst_unique(ktst_job *job, const ktst_index *index, ui
 unsigned ktst_unique_prefix(const ktst_index *index);
 KTST_MUST_USE ktst_status ktst_unique_ends(ktst_job *job, const ktst_index *index, uint64_t from,
                                            uint64_t to, uint8_t *lengths);
-KTST_MUST_USE ktst_status ktst_unique_by_prefix(ktst_job *job, const ktst_index *index, uint64_t first, uint64_t last, uint64_t from, uint64_t to, uint8_t *lengths);
+KTST_MUST_USE ktst_status ktst_unique_by_prefix(ktst_job *job, const ktst_index *index,
+                                                uint64_t first, uint64_t last, uint64_t from,
+                                                uint64_t to, uint8_t *lengths);
 /* Writes the lengths of [from, to) as bedGraph rows to channel 0, but for the last run of equal
  * lengths, which may go on. `*open` is where that run starts and `*value` is its length, both on
  * entry and on return. `finish` writes it too. */
@@ -276,7 +278,8 @@ typedef struct {
  * has the unique lengths from position `lengths_from` on. */
 KTST_MUST_USE ktst_status ktst_scan(ktst_job *job, const ktst_index *index,
                                     const ktst_limits *limits, const ktst_stretch *stretches,
-                                    size_t count, uint64_t best_per, const uint8_t *lengths, uint64_t lengths_from);
+                                    size_t count, uint64_t best_per, const uint8_t *lengths,
+                                    uint64_t lengths_from);
 
 typedef struct {
     unsigned mismatches, end_mismatches, end_length;

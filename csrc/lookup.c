@@ -30,8 +30,7 @@ void ktst_lookup_fill(const ktst_index *shared, uint64_t first, uint64_t last, u
             starts[count] = leaf;
             count += index->branches[leaf] < index->prefix;
         }
-        for (size_t i = 0; i < count; i++)
-            ktst_prefetch_word(index, ktst_leaf(index, starts[i]));
+        for (size_t i = 0; i < count; i++) ktst_prefetch_word(index, ktst_leaf(index, starts[i]));
         for (size_t i = 0; i < count; i++) {
             uint64_t reached = KTST_MIN(code_of(index, starts[i]), last - 1);
             for (; code <= reached; code++)

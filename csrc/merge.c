@@ -97,7 +97,8 @@ KTST_INLINE void refill(const merger *merging, const ktst_index *index, size_t r
     from->held -= from->taken;
     memmove(out, out + from->taken, from->held * sizeof *out);
     out += from->held;
-    const uint64_t first = from->next, last = KTST_MIN(from->end, first + merging->share - from->held);
+    const uint64_t first = from->next,
+                   last = KTST_MIN(from->end, first + merging->share - from->held);
     for (uint64_t leaf = first; leaf < last; leaf++) {
         ktst_prefetch_word(index, run_leaf(index, &own, KTST_MIN(leaf + AHEAD, own.count - 1)));
         *out++ = suffix_at(index, run_leaf(index, &own, leaf));
@@ -106,7 +107,8 @@ KTST_INLINE void refill(const merger *merging, const ktst_index *index, size_t r
     from->next = last;
 }
 
-/* Takes from each run what no unread leaf can precede. Returns the bits in which the keys differ. */
+/* Takes from each run what no unread leaf can precede. Returns the bits in which the keys differ.
+ */
 static uint64_t take_block(merger *merging) {
     const suffix *bound = NULL;
     for (size_t run = 0; run < merging->count; run++) {
@@ -182,7 +184,8 @@ KTST_INLINE void merge_blocks_body(merger *merging, uint64_t left, uint8_t *rest
             suffix leaf = suffix_in(merging, merging->order.at[i]);
             uint64_t branch = KTST_MIN(leaf.tail, previous.tail) >> LENGTH_SHIFT;
             if (branch > index->per_word && leaf.key == previous.key)
-                branch = ktst_leaves_share(merging->index, position_of(previous), position_of(leaf));
+                branch =
+                    ktst_leaves_share(merging->index, position_of(previous), position_of(leaf));
             else branch = KTST_MIN(branch, ktst_words_share(index, leaf.key, previous.key));
             ktst_store(leaves, position_of(leaf));
             *branches++ = (uint8_t)branch;
@@ -197,8 +200,9 @@ KTST_TWO_PATHS(merge_blocks, merging->index->vector,
 
 static void merge(ktst_job *job, const ktst_index *index, const ktst_run *runs, size_t count,
                   uint64_t first, uint64_t last, uint8_t *leaves, uint8_t *branches) {
-    merger merging = {job, index, runs, KTST_NEW(job, cursor, count), count,
-                      .share = KTST_MAX(BLOCK / count, (size_t)LEAST_SHARE)};
+    merger merging = {job,   index,
+                      runs,  KTST_NEW(job, cursor, count),
+                      count, .share = KTST_MAX(BLOCK / count, (size_t)LEAST_SHARE)};
     const size_t places = count * merging.share;
     merging.waiting = KTST_NEW(job, suffix, places);
     merging.place_mask = UINT64_MAX >> ktst_leading_zeros(places - 1);
@@ -207,7 +211,8 @@ static void merge(ktst_job *job, const ktst_index *index, const ktst_run *runs, 
 
     const uint64_t *cuts = cut_at(job, index, runs, count, first);
     for (size_t r = 0; r < count; r++) {
-        merging.cursors[r] = (cursor){cuts[r], KTST_MIN(runs[r].count, cuts[r] + last - first), 0, 0};
+        merging.cursors[r] =
+            (cursor){cuts[r], KTST_MIN(runs[r].count, cuts[r] + last - first), 0, 0};
         if (!cuts[r]) continue;
         suffix before = suffix_at(index, run_leaf(index, runs + r, cuts[r] - 1));
         if (!merging.previous.tail || precedes(index, merging.previous, before))

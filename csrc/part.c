@@ -92,7 +92,7 @@ static void read_on(const sorter *run, uint64_t *entries, size_t count, unsigned
     }
 }
 
-static void prefetch_ties(const sorter *run, const uint64_t *entries, size_t count) {
+KTST_INLINE void prefetch_ties(const sorter *run, const uint64_t *entries, size_t count) {
     for (size_t i = 1; i + 1 < count; i++) {
         uint64_t nearest = KTST_MIN(entries[i] ^ entries[i - 1], entries[i] ^ entries[i + 1]);
         uint64_t offset = entries[i] & (nearest <= OFFSET_MASK ? OFFSET_MASK : 0);

@@ -149,7 +149,9 @@ static void pick_window(ktst_picker *picker, ktst_stretch window, ktst_strands s
     size_t size = KTST_MIN(window.limit, window.to + limits->most_length) - window.from;
     unpack(picker, window.from, size);
     const ktst_tracks *tracks = &picker->tracks;
-    if (tracks->lengths) memcpy(picker->unique, tracks->lengths + (window.from - tracks->from), window.to - window.from);
+    if (tracks->lengths)
+        memcpy(picker->unique, tracks->lengths + (window.from - tracks->from),
+               window.to - window.from);
     else ktst_unique_lengths(picker->job, picker->index, window.from, window.to, picker->unique);
     for (size_t offset = 0; offset < window.to - window.from; offset++) {
         unsigned longest = (unsigned)KTST_MIN(size - offset, limits->most_length);

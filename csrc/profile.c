@@ -148,8 +148,7 @@ static void verify_queue(scorer *score) {
     const uint64_t *starts = score->queue.at;
     ktst_poll(score->job);
     for (size_t i = 0; i < score->queue.count; i++) {
-        if (i + AHEAD < score->queue.count)
-            ktst_prefetch_word(score->index, starts[i + AHEAD]);
+        if (i + AHEAD < score->queue.count) ktst_prefetch_word(score->index, starts[i + AHEAD]);
         if (ktst_is_known(score->index, starts[i], score->profile->columns) &&
             deficit_at(score, score->strand, starts[i]) <= score->slack)
             KTST_PUSH(score->job, &score->hits, starts[i] << 1 | score->strand);

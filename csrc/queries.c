@@ -51,7 +51,9 @@ static void copy_letters(ktst_job *job, const char *letters, ktst_name line) {
         char *out = ktst_room(job, 0, count);
         size_t i = 0;
         /* These four letters stand for themselves in every alphabet. */
-        for (uint16_t bases; i + 8 <= count && ktst_eight_bases(ktst_load(line.text + done + i), 'A', &bases); i += 8)
+        for (uint16_t bases;
+             i + 8 <= count && ktst_eight_bases(ktst_load(line.text + done + i), 'A', &bases);
+             i += 8)
             memcpy(out + i, line.text + done + i, 8);
         for (; i < count; i++)
             if (!(out[i] = letters[(uint8_t)line.text[done + i]])) ktst_fail(job, KTST_BAD_INPUT);

@@ -110,7 +110,8 @@ KTST_INLINE char *ktst_put_sequence(ktst_job *job, int channel, char *out, const
             minus ? ktst_word_before(index, end - done) : ktst_word(index, start + done);
         if (index->alphabet == KTST_DNA)
             for (uint64_t i = 0; i < count; i++, word <<= 2) out[i] = "ACGT"[word >> 62];
-        else ktst_store(out, __builtin_bswap64(word));
+        else
+            for (uint64_t i = 0; i < count; i++, word <<= 8) out[i] = ktst_printable(word >> 56);
         out += count;
     }
     *out = '\t';

@@ -79,7 +79,9 @@ static void scan_stretches(scanner scan, const ktst_limits *limits, const ktst_s
 }
 
 ktst_status ktst_scan(ktst_job *job, const ktst_index *index, const ktst_limits *limits,
-                      const ktst_stretch *stretches, size_t count, uint64_t best_per, const uint8_t *lengths, uint64_t lengths_from) {
-    KTST_GUARD(
-        job, scan_stretches((scanner){job, index, {NULL, lengths, lengths_from}, .best_per = best_per}, limits, stretches, count));
+                      const ktst_stretch *stretches, size_t count, uint64_t best_per,
+                      const uint8_t *lengths, uint64_t lengths_from) {
+    KTST_GUARD(job, scan_stretches(
+                        (scanner){job, index, {NULL, lengths, lengths_from}, .best_per = best_per},
+                        limits, stretches, count));
 }

@@ -9,7 +9,14 @@
 #include "queries.h"
 #include "sort.h"
 
-enum { BATCH = 1 << 16, GROUP = 256, GROUP_WORDS = 4096, AHEAD = 8, POOLED_HITS = 512, SLICE = 1 << 18 };
+enum {
+    BATCH = 1 << 16,
+    GROUP = 256,
+    GROUP_WORDS = 4096,
+    AHEAD = 8,
+    POOLED_HITS = 512,
+    SLICE = 1 << 18
+};
 
 typedef struct {
     ktst_query query;
@@ -50,7 +57,8 @@ static size_t words_for(const searcher *search, const ktst_query *query) {
 static ktst_pattern make_pattern(searcher *search, const ktst_query *query, bool minus) {
     ktst_pattern_word *words = search->words.at + search->words.count;
     search->words.count += words_for(search, query);
-    return ktst_pattern_make(&search->index, query->sequence.text, query->sequence.size, minus, words);
+    return ktst_pattern_make(&search->index, query->sequence.text, query->sequence.size, minus,
+                             words);
 }
 
 /* A word that sorts as the start of a query's strand does. */
@@ -81,7 +89,8 @@ static void put_in_order(searcher *search) {
 }
 
 KTST_INLINE entry *entry_in_order(const searcher *search, size_t rank) {
-    return search->entries.at + search->order.at[KTST_MIN(rank, search->order.count - 1)] / 2 % BATCH;
+    return search->entries.at +
+           search->order.at[KTST_MIN(rank, search->order.count - 1)] / 2 % BATCH;
 }
 
 static void fill_pool(searcher *search) {
@@ -101,7 +110,8 @@ static void fill_pool(searcher *search) {
             if (used && words > search->words.room) break;
             if (!used) KTST_RESERVE(search->job, &search->words, words + GROUP_WORDS);
             adding->tally.given_up |= search->pool.count > held;
-            search->patterns[used] = make_pattern(search, &adding->query, search->order.at[next] % 2);
+            search->patterns[used] =
+                make_pattern(search, &adding->query, search->order.at[next] % 2);
             ktst_finder_add(search->finder, search->patterns + used, &adding->tally);
         }
         ktst_finder_end(search->finder);

@@ -63,7 +63,8 @@ static double price_widened(const ktst_planner *planner, ktst_seed *seed, size_t
     size_t widest = planner->edits ? 0 : KTST_MIN(length, index->prefix);
     for (unsigned lookup = seed->length + 1; lookup <= widest; lookup++) {
         double leaves = (double)index->leaf_count / pow(ktst_alphabet_size(index), lookup);
-        double cost = count_variants(planner, *seed, lookup - seed->length) * (LOOKUP_COST + leaves);
+        double cost =
+            count_variants(planner, *seed, lookup - seed->length) * (LOOKUP_COST + leaves);
         if (cost >= best) continue;
         best = cost;
         seed->lookup = (uint8_t)lookup;
@@ -89,7 +90,8 @@ static double price_cut(const ktst_planner *planner, cut tried, size_t room) {
     double cost = 0, each = 0;
     ktst_seed priced = {0};
     for (unsigned i = 0; i < tried.count; i++) {
-        ktst_seed seed = {.length = (uint32_t)seed_length(tried, i), .budget = (uint8_t)(tried.budget + (i < tried.heavy))};
+        ktst_seed seed = {.length = (uint32_t)seed_length(tried, i),
+                          .budget = (uint8_t)(tried.budget + (i < tried.heavy))};
         if (seed.length <= seed.budget || seed.budget > LARGEST_BUDGET) return INFINITY;
         if (seed.length != priced.length || seed.budget != priced.budget)
             each = price_widened(planner, &seed, room);
@@ -164,7 +166,8 @@ static ktst_plan *make_plan(const ktst_planner *planner, const ktst_pattern *pat
         for (size_t left = seed_length(chosen, i); left; offset++)
             left -= !is_wildcard(index, pattern, offset);
         seed->length = offset - seed->offset;
-        plan->cost += pattern->degenerate ? place_seed(planner, pattern, seed) : price_widened(planner, seed, symbols);
+        plan->cost += pattern->degenerate ? place_seed(planner, pattern, seed)
+                                          : price_widened(planner, seed, symbols);
     }
     double sweep =
         planner->edits ? (double)index->leaf_count : ktst_sweep_cost(index, planner->errors);
@@ -235,7 +238,8 @@ static void spell_widened(const speller *from, uint64_t word, unsigned length, u
     const unsigned rest = from->seed.lookup - length;
     const bool inside = offset - from->seed.offset < from->seed.length;
     uint64_t own = ktst_pattern_value(index, from->pattern, offset);
-    if (!errors || !rest || (inside && !budget && offset + rest <= from->seed.offset + from->seed.length)) {
+    if (!errors || !rest ||
+        (inside && !budget && offset + rest <= from->seed.offset + from->seed.length)) {
         word |= (own & ktst_head_mask(index, rest)) >> length * index->bits;
         from->visit(from->context, word, from->seed.lookup, 0);
         return;

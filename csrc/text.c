@@ -98,7 +98,7 @@ void ktst_letters(const ktst_index *index, uint64_t from, uint64_t to, char *let
     for (ktst_span piece = {from, from}; ktst_next_piece(index, &piece, to);) {
         for (uint64_t position = piece.start; position < piece.end; position++) {
             unsigned symbol = ktst_symbol(index, position);
-            letters[position - from] = dna ? "ACGT"[symbol] : (char)symbol;
+            letters[position - from] = dna ? "ACGT"[symbol] : ktst_printable(symbol);
         }
     }
 }

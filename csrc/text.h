@@ -40,7 +40,8 @@ KTST_INLINE uint64_t ktst_word(const ktst_index *index, uint64_t position) {
     return __builtin_bswap64(ktst_load(bytes)) << shift | (uint64_t)bytes[8] << shift >> 8;
 }
 
-/* A word is read from nine bytes, which may lie in two cache lines. */
+/* A word is read from nine bytes, which may lie in two cache lines. A function that only prefetches
+ * must be KTST_INLINE, or the compiler drops the call as having no effect. */
 KTST_INLINE void ktst_prefetch_word(const ktst_index *index, uint64_t position) {
     __builtin_prefetch(ktst_text_at(index, position));
     __builtin_prefetch(ktst_text_at(index, position) + 8);
@@ -55,6 +56,11 @@ KTST_INLINE void ktst_prefetch_around(const ktst_index *index, uint64_t position
 KTST_INLINE unsigned ktst_symbol(const ktst_index *index, uint64_t position) {
     unsigned shift = position << index->log_bits & 7;
     return (uint8_t)(*ktst_text_at(index, position) << shift) >> (8 - index->bits);
+}
+
+/* A symbol of protein or text as a letter. Only a damaged text holds one that is not printable. */
+KTST_INLINE char ktst_printable(uint64_t symbol) {
+    return symbol >= ' ' && symbol <= '~' ? (char)symbol : '?';
 }
 
 /* The bits of a word's first `length` symbols. */

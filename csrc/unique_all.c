@@ -109,7 +109,8 @@ KTST_INLINE void measure_body(measurer *own, ktst_node node, ktst_node ends) {
             *answer = shared < length ? (uint8_t)(shared + 1) : 0;
             /* The nearest string on the other strand may then have another prefix. */
             if (KTST_RARE(shared < prefix))
-                ktst_unique_lengths(own->job, own->index, leaf->position, leaf->position + 1, answer);
+                ktst_unique_lengths(own->job, own->index, leaf->position, leaf->position + 1,
+                                    answer);
         }
     }
 }

@@ -140,7 +140,8 @@ def _take_output(handle: CData, channel: int, data: CData, size: int) -> bool:
 
 
 def _keep_failure(_: type, error: BaseException, trace: Any) -> None:
-    ffi.from_handle(trace.tb_frame.f_locals["handle"]).failure = error
+    if trace:
+        ffi.from_handle(trace.tb_frame.f_locals["handle"]).failure = error
 
 
 ffi.def_extern("take_output", error=False, onerror=_keep_failure)(_take_output)

@@ -84,7 +84,7 @@ def fasta(records, width=0):
 
 
 def read_fasta(text):
-    entries = (entry.split("\n", 1) for entry in text[1:].split("\n>"))
+    entries = (entry.partition("\n")[::2] for entry in text[1:].split("\n>"))
     return {header.split()[0]: body.replace("\n", "") for header, body in entries}
 
 

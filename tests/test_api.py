@@ -19,7 +19,11 @@ def test_each_call_is_typed_with_its_commands_options(command):
     function = {"index": ktst.build, "add": ktst.add}.get(command.name)
     parameters = dict(inspect.signature(function or getattr(ktst.Index, command.name)).parameters)
     keywords = parameters.pop("options").annotation.__args__[0].__annotations__
-    named = {{"genome": "fasta"}.get(name, name) for name in parameters} - {"self", "output", "index"}
+    named = {{"genome": "fasta"}.get(name, name) for name in parameters} - {
+        "self",
+        "output",
+        "index",
+    }
     assert named | set(keywords) == {option.name for option in command.options} | {"threads"}
 
 
@@ -40,14 +44,22 @@ def test_a_table_is_columns_and_rows(indexed):
 def test_queries_come_in_any_shape(indexed, tmp_path):
     index = indexed("GATTACAGATTACA")
     (tmp_path / "q.fa").write_text(">GATTACA\nGATTACA\n")
-    shapes = ["gattaca", ["GATTACA"], [("GATTACA", "GATTACA")], iter(["GATTACA"]), tmp_path / "q.fa"]
+    shapes = [
+        "gattaca",
+        ["GATTACA"],
+        [("GATTACA", "GATTACA")],
+        iter(["GATTACA"]),
+        tmp_path / "q.fa",
+    ]
     for queries in (*shapes, str(tmp_path / "q.fa")):
         assert index.search(queries).query.tolist() == ["GATTACA"] * 2
     assert (index.count("GATTACA"), index.count("TGTAATG", 1), len(index.search({}))) == (2, 2, 0)
 
 
 def test_write_streams_to_files(indexed, tmp_path):
-    indexed("GATTACA").write("search", tmp_path / "h.bed", pattern="TAC", summary=tmp_path / "s.tsv")
+    indexed("GATTACA").write(
+        "search", tmp_path / "h.bed", pattern="TAC", summary=tmp_path / "s.tsv"
+    )
     assert (tmp_path / "h.bed").read_text() == "g\t3\t6\tTAC\t0\t+\n"
     assert (tmp_path / "s.tsv").read_text().endswith("TAC\t3\t1\tfalse\t1\n")
 

@@ -5,11 +5,19 @@ import shutil
 import sys
 from pathlib import Path
 
-
 from . import made
 from .pipeline.running import EXPECTED, cannot_run, run
 
-SOURCES = ["csrc", "config", "ktst_plugin", "workflow", "pyproject.toml", "setup.py", "MANIFEST.in", "README.md"]
+SOURCES = [
+    "csrc",
+    "config",
+    "ktst_plugin",
+    "workflow",
+    "pyproject.toml",
+    "setup.py",
+    "MANIFEST.in",
+    "README.md",
+]
 
 
 def test_each_way_of_installing_does_the_main_job(tmp_path):
@@ -31,7 +39,11 @@ def test_each_way_of_installing_does_the_main_job(tmp_path):
     run(tmp_path, sys.executable, "-m", "venv", "env")
     python, ktst = tmp_path / "env/bin/python", tmp_path / "env/bin/ktst"
     environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
-    packages = [*tmp_path.glob("dist/*.whl"), *tmp_path.glob("dist/*.tar.gz"), f"git+file://{source}"]
+    packages = [
+        *tmp_path.glob("dist/*.whl"),
+        *tmp_path.glob("dist/*.tar.gz"),
+        f"git+file://{source}",
+    ]
     assert len(packages) == 3
     for number, package in enumerate(packages):
         run(tmp_path, python, "-m", "pip", "install", "--no-compile", package, env=environment)

@@ -8,6 +8,7 @@ from .. import core
 from ..core import Job, lib
 from ..index.memory import zeros
 from ..index.store import Store
+from ..parallel import Task
 from ..work import Work, slices
 
 # The human genome fits in one.
@@ -29,7 +30,13 @@ def measure_window(store: Store, window: range, work: Work) -> mmap.mmap:
 
     def by_prefix(piece: range, job: Job) -> int:
         job.call(
-            lib.ktst_unique_by_prefix, store.c, piece.start, piece.stop, window.start, window.stop, into
+            lib.ktst_unique_by_prefix,
+            store.c,
+            piece.start,
+            piece.stop,
+            window.start,
+            window.stop,
+            into,
         )
         return len(piece)
 
@@ -38,6 +45,6 @@ def measure_window(store: Store, window: range, work: Work) -> mmap.mmap:
         return 0
 
     size = max(1, len(prefixes) * LEAVES_A_TASK // (store.shape.leaves + 1))
-    tasks = [at_ends, *(partial(by_prefix, piece) for piece in slices(prefixes, size))]
+    tasks: list[Task] = [at_ends, *(partial(by_prefix, piece) for piece in slices(prefixes, size))]
     work.into({}).run(tasks, "measuring", len(prefixes))
     return lengths

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from ..commands import Command
 from ..core import BED, SUMMARY, TSV, lib
-from ..errors import UsageError
+from ..errors import OutputError, UsageError
 from ..formats.atomic import refuse_clashes
 from ..formats.output import Outputs, format_of
 from ..formats.sink import Sink
@@ -85,4 +85,9 @@ def analyse_to_files(
             commas = format_of(paths["order_sheet"], None, ("csv", "tsv")) == "csv"
             sheet = outputs.open(paths["order_sheet"])
             sinks[TSV] = OrderSheet(sheet, "," if commas else "\t", sinks.get(TSV))
-        analyse(command, store, settings, work._replace(sinks=sinks, scratch=outputs.scratch))
+        try:
+            analyse(command, store, settings, work._replace(sinks=sinks, scratch=outputs.scratch))
+        except BrokenPipeError:
+            if len(paths) > 1:
+                raise OutputError("a pipe closed early, so the other output is lost") from None
+            raise

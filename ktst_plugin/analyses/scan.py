@@ -63,7 +63,9 @@ def run(store: Store, settings: Settings, work: Work) -> None:
 
     def scan(size: int, batch: list[Stretch], job: Job) -> int:
         stretches = core.new("ktst_stretch[]", batch)
-        job.call(lib.ktst_scan, store.c, limits, stretches, len(batch), best_per, known, window.start)
+        job.call(
+            lib.ktst_scan, store.c, limits, stretches, len(batch), best_per, known, window.start
+        )
         return size
 
     work.start(TSV, COLUMNS)

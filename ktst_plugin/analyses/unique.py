@@ -1,15 +1,12 @@
 """The length of the shortest unique string at each base."""
 
-import os
 from collections.abc import Iterator
 from functools import partial
-from itertools import repeat
 
 from .. import core
 from ..core import BED, Bytes, Job, lib
-from ..errors import OutputError, UsageError
 from ..formats.bed import Interval, read_regions
-from ..formats.output import OutputFile, npy_header
+from ..formats.output import npy_header
 from ..formats.sink import Sink, Spool
 from ..index.store import Store
 from ..options import Settings
@@ -82,60 +79,15 @@ class _BedGraph(Sink):
             done += len(piece)
 
 
-def _runs(regions: list[Interval], lengths: Spool) -> Iterator[tuple[str, int, int, float]]:
-    import numpy as np
-
-    offset = 0
-    for region in regions:
-        for piece in slices(range(region.start, region.end), BASES_A_TASK):
-            values = np.frombuffer(lengths.read(offset, offset + len(piece)), np.uint8)
-            offset += len(piece)
-            starts = np.flatnonzero(np.r_[True, values[1:] != values[:-1]])
-            edges = [*(starts + piece.start).tolist(), piece.stop]
-            names = repeat(region.record.name)
-            yield from zip(
-                names, edges, edges[1:], values[starts].astype(float).tolist(), strict=False
-            )
-
-
-def _write_bigwig(store: Store, regions: list[Interval], file: Sink, work: Work) -> None:
-    import pybigtools
-
-    sizes = {name: record.length for name, record in store.records.items()}
-    if not isinstance(file, OutputFile) or not file.staging:
-        raise UsageError("a bigWig must go to a plain file")
-    if not regions or max(sizes.values()) >= 1 << 32:
-        raise UsageError("a bigWig needs some bases, and records under 2^32; use bedGraph")
-    # pybigtools goes by the name's ending, and hides what its source of rows raises.
-    path = file.staging.draft + ".bw"
-    stopped: list[BaseException] = []
-
-    def rows() -> Iterator[tuple[str, int, int, float]]:
-        try:
-            yield from _runs(regions, lengths)
-        except (KeyboardInterrupt, MemoryError, OSError) as error:
-            stopped.append(error)
-
-    with Spool(work.scratch) as lengths:
-        write_lengths(store, regions, lengths, work)
-        pybigtools.open(path, "w").write(sizes, rows())
-    if stopped:
-        raise stopped[0]
-    try:
-        with pybigtools.open(path) as written:
-            covered = written.info()["summary"]["basesCovered"]
-    except Exception:
-        covered = None
-    if covered != lengths.size:
-        raise OutputError(f"{file.name}: cannot be written: the disk may be full")
-    os.replace(path, file.staging.draft)
-
-
 def run(store: Store, settings: Settings, work: Work) -> None:
     regions = read_regions(settings["regions"], store.records)
     sink = work.sinks[BED]
     if work.format == "bw":
-        _write_bigwig(store, regions, sink, work)
+        from ..formats.bigwig import write_bigwig
+
+        with Spool(work.scratch) as lengths:
+            write_lengths(store, regions, lengths, work)
+            write_bigwig(sink, store.records, regions, lengths, silence=not work.in_python)
     elif work.format == "npy":
         sink.write(npy_header("|u1", (sum(len(region.span) for region in regions),)))
         write_lengths(store, regions, sink, work)

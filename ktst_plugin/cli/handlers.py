@@ -181,6 +181,7 @@ _HANDLERS = (
             Option("shard", "text", None, "its share, as I-of-N", metavar="I-of-N"),
             Option("input", "paths", None, "its input files", metavar="FILE"),
             Option("output", "paths", None, "its output files", metavar="FILE"),
+            Option("log", "path", None, "a file for its progress and errors", metavar="FILE"),
         ),
         _step,
     ),

@@ -6,8 +6,8 @@ from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 from ..errors import InputError, shown
-from .fasta import LETTERS, MOST_NAME_BYTES, reverse_complement, stray_letter
-from .queries import all_typed, is_path, place_of
+from .fasta import LETTERS, reverse_complement, stray_letter
+from .queries import LONGEST_BED_NAME, all_typed, is_path, place_of
 from .sequences import SequenceFile, table_name, tidy
 
 LONGEST_SPAN = 100_000
@@ -93,6 +93,6 @@ def read_motifs(source: Any, patterns: Iterable[str], alphabet: str, errors: int
                 raise ValueError(f"a second motif is named {shown(name)}; the first is at {first}")
         except ValueError as error:
             raise InputError(f"{place_of(file, line)}: {error}") from None
-        unnamed = text if len(text) <= MOST_NAME_BYTES else f"motif_{line % 10**12}"
+        unnamed = text if len(text) <= LONGEST_BED_NAME else f"motif_{line % 10**12}"
         motifs.append(Motif(name or unnamed, boxes))
     return motifs

@@ -84,7 +84,8 @@ def _file_pairs(file: SequenceFile) -> Iterator[Pair]:
 
 
 def _typed_pairs(source: Any) -> Iterator[Pair]:
-    for number, item in enumerate(source.items() if isinstance(source, Mapping) else source, 1):
+    items = source.items() if isinstance(source, Mapping) else source
+    for number, item in enumerate(items if isinstance(items, Iterable) else [items], 1):
         match item:
             case (name, (str(forward), str(reverse))) | (name, str(forward), str(reverse)):
                 yield number, str(name), [forward, reverse]

@@ -14,12 +14,12 @@ from ..core import Job, lib
 from ..errors import InputError, shown
 from ..parallel import Task
 from ..work import Work
-from .fasta import MOST_NAME_BYTES
 from .sequences import Entry, SequenceFile, clean, fasta_entries, is_sequence, table_name
 from .sink import Spool
 from .source import LONGEST_LINE, fault, lines_of
 
 LONGEST_QUERY = 1_000_000
+LONGEST_BED_NAME = 255
 # Queries that were typed in are numbered from here, after any file's lines.
 TYPED = 10**15
 
@@ -148,7 +148,7 @@ def _rows(entries: Iterable[Entry], file: str, alphabet: str, errors: int) -> It
         except ValueError as error:
             named = f" ({shown(name)})" if name else ""
             raise InputError(f"{place_of(file, line)}{named}: {error}") from None
-        if not label and len(letters) > MOST_NAME_BYTES:
+        if not label and len(letters) > LONGEST_BED_NAME:
             label = f"query_{line % 10**12}"
         yield f"{letters}\t{label}\t{line}\n"
 
@@ -192,7 +192,9 @@ def read_queries(
         file = SequenceFile(source)
         rows.file = file.name
         if file.kind == "fasta":
-            work.into({0: rows, 1: rows.name_hashes}).run(_fasta_tasks(file, alphabet, errors), "reading queries")
+            work.into({0: rows, 1: rows.name_hashes}).run(
+                _fasta_tasks(file, alphabet, errors), "reading queries"
+            )
         else:
             entries = file.entries(alphabet, partial(is_sequence, alphabet=alphabet), LONGEST_QUERY)
             rows.add(_rows(entries, file.name, alphabet, errors))

@@ -16,6 +16,7 @@ from .source import LONGEST_LINE, fault
 Row = tuple[int, list[str]]
 
 SAMPLE_ROWS = 100
+TELLING_LENGTH = 10
 IN_BRACKETS = re.compile(r"\[[-+\d\s]*,[-+\d\s]*\]")
 NAME_WORDS = (
     "name", "id", "identifier", "label", "query", "pair", "assay", "amplicon", "target", "record",
@@ -139,7 +140,9 @@ def _bare_layout(sample: list[Row], fields: Sequence[Field], name: str) -> Layou
     fitting = [
         at for at in used if 2 * sum(fields[0].fits(_cell(cells, at)) for cells in rows) > len(rows)
     ]
-    if len(fitting) == len(fields):
+    # A short name such as BRCA is also a valid sequence, so it shows nothing.
+    telling = all(len(_cell(cells, used[0])) >= TELLING_LENGTH for cells in rows)
+    if len(fitting) == len(fields) and (telling or used[0] not in fitting):
         return Layout(next(at for at in used if at not in fitting), fitting, False)
     if len(fitting) > len(fields) and fitting[-1] != used[len(fields)]:
         message = f"several columns could be the {fields[-1].title}; add a header: name, {titles}"

@@ -1,6 +1,7 @@
 """Reads the places of variants from a VCF or BCF file."""
 
 import os
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from typing import Any
@@ -41,6 +42,13 @@ def _is_bgzf(path: Path) -> bool:
         return file.read(16)[12:] == BGZF_MARK
 
 
+def _without_blank_lines(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    last = b"\n"
+    for chunk in chunks:
+        yield re.sub(b"\n\n+", b"\n", last + chunk)[1:]
+        last = chunk[-1:]
+
+
 def _open(path: Path, scratch: str | None, cleanup: ExitStack) -> Any:
     """htslib reads BGZF where it lies. Anything else is first put into the form that it takes."""
     import pysam
@@ -52,7 +60,7 @@ def _open(path: Path, scratch: str | None, cleanup: ExitStack) -> Any:
     spool = cleanup.enter_context(Spool(scratch))
     head, chunks = peek(read_bytes(path), 4)
     if not head.startswith(b"BCF"):
-        chunks = as_text(chunks, name_of(path), expected="a VCF file")
+        chunks = _without_blank_lines(as_text(chunks, name_of(path), expected="a VCF file"))
     for chunk in chunks:
         spool.write(chunk)
     os.lseek(spool.descriptor(), 0, os.SEEK_SET)

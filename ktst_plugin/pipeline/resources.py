@@ -84,13 +84,16 @@ def for_part(inputs: Sequence[str], genome: Settings, count: int) -> Needs:
 
 def for_merge(inputs: Sequence[str], count: int) -> Needs:
     shape = _shape(inputs[0], PLAN)
-    memory = shape.size_of("text") + 48 * MB + _tables(shape)
+    runs = len(inputs) + shape.bases // lib.KTST_MAX_RUN
+    # Finding its slice of a run maps a few large pages of it.
+    mapped = runs * min(50 * MB, 4 * MB + shape.leaves / runs / 2)
+    memory = shape.size_of("text") + 64 * MB + mapped + _tables(shape)
     return Needs(memory, 6 * shape.leaves / count, shape.leaves / count / 10e6)
 
 
 def for_lookup(inputs: Sequence[str]) -> Needs:
     shape = _shape(inputs[0], PLAN)
-    memory = shape.size_of("text") + 64 * MB + _tables(shape)
+    memory = 1.3 * shape.size_of("text") + 64 * MB + _tables(shape)
     return Needs(memory, shape.size_of("lt"), shape.leaves / 30e6)
 
 
@@ -148,7 +151,7 @@ def for_gather(inputs: Sequence[str]) -> Needs:
 
 def for_report(inputs: Sequence[str]) -> Needs:
     shape = _shape(inputs[0])
-    memory = 250 * MB + min(_index_bytes(shape), 2000 * MB) + _tables(shape)
+    memory = 250 * MB + _index_bytes(shape) + _tables(shape)
     return Needs(memory, 0, 60 + _text_bytes(inputs[1:]) / 20e6)
 
 

@@ -1,7 +1,9 @@
 """`ktst step`: finds the function for one job of the workflow."""
 
+import io
 import json
 import re
+import sys
 from contextlib import suppress
 from importlib import import_module
 from typing import Any, NamedTuple
@@ -26,7 +28,27 @@ class Step(NamedTuple):
     work: Work
 
 
+class _Log(io.TextIOBase):
+    """Takes all of standard error. What is more than progress also goes where it went before."""
+
+    def __init__(self, path: str) -> None:
+        self._file = open(path, "w", buffering=1, errors="backslashreplace")  # noqa: SIM115
+        self._console = sys.stderr
+        self._rest = ""
+
+    def write(self, text: str) -> int:
+        *lines, self._rest = (self._rest + text).split("\n")
+        for line in lines:
+            if not re.match("ktst: (?!error|warning)", line):
+                print(line, file=self._console, flush=True)
+            with suppress(OSError):  # a full disk must not hide the message about it
+                print(line, file=self._file)
+        return len(text)
+
+
 def run_step(given: dict[str, Any], work: Work) -> None:
+    if given["log"]:
+        sys.stderr = _Log(given["log"])
     if given["name"] not in HOMES:
         raise UsageError(f"unknown step {shown(given['name'])}; the steps are {', '.join(HOMES)}")
     share = re.fullmatch(r"(\d+)-of-(\d+)", given["shard"] or "1-of-1")

@@ -21,7 +21,9 @@ def test_lengths_carry_across_the_cuts_of_a_long_record(indexed):
 
 def test_windows_and_prefix_ranges_equal_base_by_base(indexed, monkeypatch):
     rng = random.Random(6)
-    records = {f"{n}{name}": text for n in range(9) for name, text in made.genome(rng, 9000).items()}
+    records = {
+        f"{n}{name}": text for n in range(9) for name, text in made.genome(rng, 9000).items()
+    }
     index = indexed({"long": made.letters(rng, 700_000) + "T" * 50, **records, "a": "A" * 40})
     monkeypatch.setattr("ktst_plugin.analyses.unique.WINDOW", 300_000)
     by_prefix = index.unique()

@@ -59,8 +59,12 @@ def indexes(first, second):
 
 
 def edits():
-    ours = sorted((int(r[3]), int(r[2 if r[5] == "+" else 1]), int(r[4]), r[5]) for r in rows("ours.bed"))
-    theirs = sorted((int(query), int(end), int(cost), strand) for query, end, cost, strand in rows("peer.out"))
+    ours = sorted(
+        (int(r[3]), int(r[2 if r[5] == "+" else 1]), int(r[4]), r[5]) for r in rows("ours.bed")
+    )
+    theirs = sorted(
+        (int(query), int(end), int(cost), strand) for query, end, cost, strand in rows("peer.out")
+    )
     return same([row for row in ours if row[0] <= theirs[-1][0]], theirs, "hits")
 
 
@@ -134,7 +138,11 @@ def products():
             start = int(row[5]) - 1
         elif row[:2] == ["Amplimer", "length:"]:
             theirs.append((pair, start, int(row[2])))
-    ours = [(row[3], int(row[1]), int(row[2]) - int(row[1])) for row in rows("ours.bed") if row[5] != "."]
+    ours = [
+        (row[3], int(row[1]), int(row[2]) - int(row[1]))
+        for row in rows("ours.bed")
+        if row[5] != "."
+    ]
     return same(sorted(ours), sorted(theirs), "products")
 
 
@@ -151,7 +159,9 @@ def specific(pairs):
                 sites[primer, strand].append((int(start), int(start) + len(primer)))
 
     def only_product(pair):
-        plus, minus = ([site for primer in pair for site in sites[primer, strand]] for strand in "+-")
+        plus, minus = (
+            [site for primer in pair for site in sites[primer, strand]] for strand in "+-"
+        )
         by_bin, found = defaultdict(list), []
         for site in minus:
             by_bin[site[1] // 4000].append(site)
@@ -173,7 +183,7 @@ def within_limits(forward, reverse, size):
         gc = 100 * sum(map(primer.count, "GC")) / len(primer)
         if not (18 <= len(primer) <= 27 and 20 <= gc <= 80) or any(b * 6 in primer for b in "ACGT"):
             return False
-    close = 57 <= min(tms) and max(tms) <= 63 and max(tms) - min(tms) <= 3
+    close = min(tms) >= 57 and max(tms) <= 63 and max(tms) - min(tms) <= 3
     return close and max(structures) <= 47 and 100 <= size <= 300
 
 
@@ -186,11 +196,18 @@ def designs(peers):
         start, end, (forward, reverse) = int(row[3]), int(row[4]), row[5:7]
         flanks = start + len(forward) <= int(row[15]) and int(row[16]) <= end - len(reverse)
         placed = text[start:end].startswith(forward) and text[start:end].endswith(brute.rc(reverse))
-        if not (product == (start, end) and flanks and placed and within_limits(forward, reverse, end - start)):
+        if not (
+            product == (start, end)
+            and flanks
+            and placed
+            and within_limits(forward, reverse, end - start)
+        ):
             raise Disagreement(f"the pair of target {row[0]} fails the independent check")
     run(f"{peers} primer3 {data.targets(200)} 20 > best20.out")
     offered = rows("best20.out")
-    theirs = {row[0] for row, one in zip(offered, specific([r[1:] for r in offered]), strict=True) if one}
+    theirs = {
+        row[0] for row, one in zip(offered, specific([r[1:] for r in offered]), strict=True) if one
+    }
     ours = sum(int(row[0]) < 200 for row in served)
     if ours <= len(theirs):
         raise Disagreement(f"ktst serves {ours} of 200 targets, and Primer3 {len(theirs)}")

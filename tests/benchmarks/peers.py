@@ -18,7 +18,9 @@ def sassy(queries, edits, threads):
     with open(queries) as file:
         patterns = [line.strip().encode() for line in file if not line.startswith(">")]
     texts = [piece[0].encode() for piece in pieces]
-    for hit in Searcher("dna", rc=True).search_many(patterns, texts, int(edits), int(threads), "single"):
+    for hit in Searcher("dna", rc=True).search_many(
+        patterns, texts, int(edits), int(threads), "single"
+    ):
         end = pieces[hit.text_idx].start() + (hit.text_end if hit.strand == "+" else hit.text_start)
         print(hit.pattern_idx, end, hit.cost, hit.strand)
 
@@ -43,7 +45,10 @@ def primer3(targets, pairs):
     with open(targets) as file:
         for _, start, end, name in map(str.split, file):
             origin = int(start) - 250
-            sequence = {"SEQUENCE_TEMPLATE": text[origin : int(end) + 250], "SEQUENCE_TARGET": [250, 50]}
+            sequence = {
+                "SEQUENCE_TEMPLATE": text[origin : int(end) + 250],
+                "SEQUENCE_TARGET": [250, 50],
+            }
             found = design_primers(sequence, settings)
             for left, right in zip(found["PRIMER_LEFT"], found["PRIMER_RIGHT"], strict=True):
                 print(name, left["SEQUENCE"], right["SEQUENCE"])

@@ -45,7 +45,9 @@ def race(setup, repeats):
     print(f"{row.work}: {ratio:.2f}x{goal}; {agreed}")
     print(f"  {row.peer_name}: {timing.described(theirs, row.scale)}, {theirs[-1].resident:.0f} MB")
     print(f"  ktst: {timing.described(ours)}, {ours[-1].resident:.0f} MB")
-    print(f"  ktst on one thread: {timing.described(alone)}; reading and writing alone: {floor:.2f} s")
+    print(
+        f"  ktst on one thread: {timing.described(alone)}; reading and writing alone: {floor:.2f} s"
+    )
     return reached
 
 
@@ -58,7 +60,9 @@ def build():
 def build_bowtie():
     def sizes():
         ours, theirs = (timing.size_of(*_clear(side)) / 1e6 for side in ("ours", "peer"))
-        return f"indexes of {ours:.0f} MB and {theirs:.0f} MB; the mismatch rows compare their answers"
+        return (
+            f"indexes of {ours:.0f} MB and {theirs:.0f} MB; the mismatch rows compare their answers"
+        )
 
     peer = f"bowtie-build --threads 2 -q {data.fasta('chrX')} peer"
     return build()._replace(peer_name="bowtie-build", peer=peer, agree=sizes, reach=None)
@@ -104,13 +108,21 @@ def edits():
 
 def unique_ecoli():
     fasta = data.fasta("ecoli")
-    peer = f"newmap index {fasta} -i peer.awfmi && newmap search -r 8:32 -t 2 -o peer.lengths {fasta} peer.awfmi"
+    peer = (
+        f"newmap index {fasta} -i peer.awfmi && newmap search -r 8:32 -t 2 -o peer.lengths "
+        f"{fasta} peer.awfmi"
+    )
     ours = f"ktst index {fasta} -t 2 -o ours.ktst && ktst unique ours.ktst -t 2 -o ours.npy"
-    return Race("Unique lengths of ecoli, with the build", "newmap", peer, ours, answers.unique_lengths, 50)
+    return Race(
+        "Unique lengths of ecoli, with the build", "newmap", peer, ours, answers.unique_lengths, 50
+    )
 
 
 def _kmc():
-    return f"mkdir peer.tmp && kmc -k21 -t2 -fm -cs1000000 {data.fasta('chrX')} peer.kmc peer.tmp > peer.out"
+    return (
+        f"mkdir peer.tmp && kmc -k21 -t2 -fm -cs1000000 {data.fasta('chrX')} peer.kmc "
+        "peer.tmp > peer.out"
+    )
 
 
 def unique():
@@ -160,7 +172,9 @@ def pcr():
     """Pairs of 20-mers from `design`. As in primersearch, no 3' rule and no limit on size."""
     index = data.index("chrX")
     make = f"ktst design {index} --targets {data.targets(200)} --length 20 20"
-    pairs = data.once("pairs.tsv", f"{make} | awk '$2 == \"ok\" && ++n <= 20 {{print $1, $6, $7}}' > pairs.tsv")
+    pairs = data.once(
+        "pairs.tsv", f"{make} | awk '$2 == \"ok\" && ++n <= 20 {{print $1, $6, $7}}' > pairs.tsv"
+    )
     peer = f"primersearch -seqall chrX.fa -infile {pairs} -mismatchpercent 15 -outfile peer.out"
     ours = f"ktst pcr {index} {pairs} --end-mismatches 3 --max-size 70000000 -t 2 -o ours.bed"
     return Race("PCR, 20 pairs", "primersearch", peer, ours, answers.products, 300)

@@ -35,7 +35,10 @@ def _pairs(count):
     def make():
         text = data.records("chrX")["X"]
         starts = enumerate(data.stretches(200, count, 200))
-        return "".join(f"{n}\t{text[at : at + 20]}\t{brute.rc(text[at + 180 : at + 200])}\n" for n, at in starts)
+        return "".join(
+            f"{n}\t{text[at : at + 20]}\t{brute.rc(text[at + 180 : at + 200])}\n"
+            for n, at in starts
+        )
 
     return data.once(f"pairs-{count}.tsv", make)
 
@@ -49,7 +52,8 @@ def tenfold(repeats):
         ("targets", "design {} --targets {}", [data.targets(n) for n in (2000, 20_000)]),
     ):  # fmt: skip
         small, large = (
-            _runs(f"ktst {command.format(index, path)} -t 2 -o ours.bed", repeats, True) for path in inputs
+            _runs(f"ktst {command.format(index, path)} -t 2 -o ours.bed", repeats, True)
+            for path in inputs
         )
         ratio = timing.median(large) / timing.median(small)
         met &= ratio <= 11
@@ -78,7 +82,10 @@ def worst_cases(repeats):
         runs = _runs(f"ktst index {path} -t 2 -o ours.ktst", repeats)
         ratio = timing.median(runs) / size / usual
         met &= ratio <= 3
-        print(f"Build {name}: {ratio:.2f}x chrX's time a base (aim 3x at most); {timing.described(runs)}")
+        print(
+            f"Build {name}: {ratio:.2f}x chrX's time a base (aim 3x at most); "
+            f"{timing.described(runs)}"
+        )
     return met
 
 
@@ -98,7 +105,9 @@ def cold(repeats, index=None, queries=None):
         runs = []
         for _ in range(repeats):
             timing.evict(index)
-            runs += _runs(f"KTST_UNSORTED={switch} ktst search {index} {queries} -t 2 -o ours.bed", 1)
+            runs += _runs(
+                f"KTST_UNSORTED={switch} ktst search {index} {queries} -t 2 -o ours.bed", 1
+            )
         outputs.append(Path("ours.bed").read_bytes().splitlines())
         print(f"Cold cache, {queries} {order}: {timing.described(runs)}; "
               f"{runs[-1].read * 1e6 / 4096:,.0f} pages read")  # fmt: skip
@@ -113,7 +122,9 @@ def thesis_motifs(repeats):
 
 
 def _random_strings(count, length):
-    bases = np.frombuffer(b"ACGT", np.uint8)[np.random.default_rng(0).integers(4, size=(count, length))]
+    bases = np.frombuffer(b"ACGT", np.uint8)[
+        np.random.default_rng(0).integers(4, size=(count, length))
+    ]
     return [row.tobytes().decode() for row in bases]
 
 
@@ -135,21 +146,30 @@ def tree(repeats):
 
 
 def kernel(repeats):
-    runs = _runs(f"ktst kernel {data.index('protein')} -k 3 --normalize -t 2 -o ours.npy", repeats, True)
+    runs = _runs(
+        f"ktst kernel {data.index('protein')} -k 3 --normalize -t 2 -o ours.npy", repeats, True
+    )
     matrix = np.load("ours.npy", mmap_mode="r")
     answers.same(matrix[:300, -300:], matrix[-300:, :300].T, "rows")
-    print(f"Kernel of {len(matrix):,} proteins: {timing.described(runs)}, {runs[-1].anonymous:.0f} MB anonymous")
+    print(
+        f"Kernel of {len(matrix):,} proteins: {timing.described(runs)}, "
+        f"{runs[-1].anonymous:.0f} MB anonymous"
+    )
     return True
 
 
 def associate(repeats):
     """Stretches of chrX stand for promoters. One 7-mer raises the score."""
     text, word, rng = data.records("chrX")["X"], "GATTACA", random.Random(0)
-    records = {f"p{n}": text[at : at + 2000] for n, at in enumerate(data.stretches(2000, 20_000, 1))}
+    records = {
+        f"p{n}": text[at : at + 2000] for n, at in enumerate(data.stretches(2000, 20_000, 1))
+    }
     data.once("promoters.fa", lambda: made.fasta(records))
     scores = (f"{name}\t{rng.gauss(0.3 * (word in own), 1)}\n" for name, own in records.items())
     Path("scores.tsv").write_text("".join(scores))
-    runs = _runs(f"ktst associate {data.index('promoters')} scores.tsv -k 7 -t 2 -o ours.tsv", repeats)
+    runs = _runs(
+        f"ktst associate {data.index('promoters')} scores.tsv -k 7 -t 2 -o ours.tsv", repeats
+    )
     best = answers.rows("ours.tsv")[1]
     print(f"Association over 20,000 records of 2 kb: {timing.described(runs)}; "
           f"first {best[0]}, adjusted p {best[-1]}")  # fmt: skip

@@ -62,10 +62,20 @@ def _simulate(bases, planted_count):
             text[:GAP] = ord("N")
             file.writelines([b">chr%d\n" % number, text, b"\n"])
             count = planted_count * number // len(SIZES) - len(planted)
-            for start in [length - 20, *(rng.randrange(GAP, length - 20) for _ in range(count - 1))]:
+            for start in [
+                length - 20,
+                *(rng.randrange(GAP, length - 20) for _ in range(count - 1)),
+            ]:
                 site, strand = text[start : start + 20].tobytes().decode(), rng.choice("+-")
                 query = made.mutated(rng, site, rng.randint(0, 3))
-                row = (f"chr{number}", start, start + 20, len(planted), brute.distance(query, site), strand)
+                row = (
+                    f"chr{number}",
+                    start,
+                    start + 20,
+                    len(planted),
+                    brute.distance(query, site),
+                    strand,
+                )
                 queries[len(planted)] = query if strand == "+" else brute.rc(query)
                 planted.append("\t".join(map(str, row)).encode() + b"\n")
     Path("simulated-queries.fa").write_text(made.fasta(queries))
@@ -74,14 +84,20 @@ def _simulate(bases, planted_count):
 
 def _step(name, command, clear=()):
     run = timing.run(command, clear, watch=True)
-    print(f"  {name}: {run.seconds:.1f} s, {run.anonymous:,.0f} MB anonymous, {run.disk / 1000:.1f} GB of disk")
+    print(
+        f"  {name}: {run.seconds:.1f} s, {run.anonymous:,.0f} MB anonymous, "
+        f"{run.disk / 1000:.1f} GB of disk"
+    )
     return run
 
 
 def _search_planted(planted):
     command = "ktst search simulated.ktst simulated-queries.fa -m 3 -t 2 -o simulated.bed"
     _step(f"{len(planted):,} 20-mers at 3 mismatches", f"{command} --summary simulated.tsv")
-    with open("simulated.bed", "rb") as file, mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as hits:
+    with (
+        open("simulated.bed", "rb") as file,
+        mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as hits,
+    ):
         offset = 0
         for row in planted:
             if (offset := hits.find(row, offset)) < 0:
@@ -106,8 +122,13 @@ def human(repeats):
     with _room():
         planted = _simulate(size, 10_000)
         print("Simulated 3.1 Gb, by the workflow:")
-        run, met = workflows.run_workflow({"genomes": {"g": {"fasta": "../simulated.fa"}}, "parts": 24})
-        print(f"  build and report: {run.seconds:.0f} s, {run.anonymous:,.0f} MB anonymous, {run.disk / 1000:.1f} GB of disk")
+        run, met = workflows.run_workflow(
+            {"genomes": {"g": {"fasta": "../simulated.fa"}}, "parts": 24}
+        )
+        print(
+            f"  build and report: {run.seconds:.0f} s, {run.anonymous:,.0f} MB anonymous, "
+            f"{run.disk / 1000:.1f} GB of disk"
+        )
         for path in sorted(Path("project/benchmarks/g/index").glob("*")):
             if "-of-" not in path.name or ".1-of-" in path.name:
                 print(f"    {path.stem}: {float(answers.rows(path)[1][0]):.1f} s")
@@ -121,17 +142,26 @@ def human(repeats):
             met &= ratio <= 3 and run.anonymous * 1e6 <= memory << 30
             manifests.append(Path("simulated.ktst/manifest.json").read_text())
         answers.same(manifests[1:], manifests[:-1], "checksums")
-        print(f"  the three indexes have the same checksums; {timing.size_of('simulated.ktst') / 1e9:.1f} GB")
+        print(
+            "  the three indexes have the same checksums; "
+            f"{timing.size_of('simulated.ktst') / 1e9:.1f} GB"
+        )
         _step("verify", "ktst info simulated.ktst --verify")
         met &= scale.one_query(repeats, "simulated.ktst")
-        _step("design in every 100,000", "ktst design simulated.ktst --every 100000 -t 2 -o simulated-assays.tsv")
+        _step(
+            "design in every 100,000",
+            "ktst design simulated.ktst --every 100000 -t 2 -o simulated-assays.tsv",
+        )
         print(f"    {workflows.served('simulated-assays.tsv')}")
         _step("unique", "ktst unique simulated.ktst -t 2 -o simulated.npy")
         Path("simulated-end.bed").write_text("chr24\t57000000\t57100000\n")
         timing.run("ktst unique simulated.ktst --regions simulated-end.bed -o simulated-end.npy")
         origin = sum(-(-each * size // sum(SIZES)) for each in SIZES[:-1]) + 57_000_000
         whole = np.load("simulated.npy", mmap_mode="r")[origin : origin + 100_000]
-        print(f"    past 2^31, by both methods: {answers.same(whole, np.load('simulated-end.npy'), 'lengths')}")
+        print(
+            "    past 2^31, by both methods: "
+            f"{answers.same(whole, np.load('simulated-end.npy'), 'lengths')}"
+        )
         del whole
         Path("simulated.npy").unlink()
         _search_planted(planted)

@@ -63,7 +63,13 @@ def run(command, clear=(), watch=False):
     if child.returncode:
         raise RuntimeError(f"{command} failed:\n{Path('last.log').read_text()[-2000:]}")
     kilobytes, blocks = map(int, Path("last.time").read_text().split())
-    return Run(seconds, kilobytes * 1024 / MB, max(peaks) / MB, blocks * 512 / MB, (max(used) - used[0]) / MB)
+    return Run(
+        seconds,
+        kilobytes * 1024 / MB,
+        max(peaks) / MB,
+        blocks * 512 / MB,
+        (max(used) - used[0]) / MB,
+    )
 
 
 def median(runs):

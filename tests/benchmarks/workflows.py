@@ -28,7 +28,9 @@ def run_workflow(config):
         used = int(re.search(r"at most (\d+) MB", Path("project", log).read_text())[1])
         kind = Path(log).parts[2] if rule in ("analyse", "tabulate") else ""
         amounts[rule, kind].append((used, int(asked)))
-    print(f"  {len(jobs)} jobs; MB used of MB asked, for the job nearest its limit and the farthest:")
+    print(
+        f"  {len(jobs)} jobs; MB used of MB asked, for the job nearest its limit and the farthest:"
+    )
     right = bool(jobs)
     for (rule, kind), pairs in amounts.items():
         near, far = (pick(pairs, key=lambda pair: pair[0] / pair[1]) for pick in (max, min))

@@ -34,18 +34,21 @@ static query make_query(const toy *made, choices *from) {
 static void check_search(const toy *made, const query *asked) {
     const ktst_index *index = &made->index;
     uint64_t wanted = 0;
-    for (const ktst_record *own = index->records; own < index->records + index->record_count; own++) {
+    for (const ktst_record *own = index->records; own < index->records + index->record_count;
+         own++) {
         for (uint64_t start = own->start; start + asked->length <= own[1].start; start++) {
             unsigned errors = 0;
             for (unsigned i = 0; i < asked->length; i++)
-                errors += made->letters[start + i] ? made->letters[start + i] != asked->letters[i] : 99;
+                errors +=
+                    made->letters[start + i] ? made->letters[start + i] != asked->letters[i] : 99;
             wanted += errors <= asked->errors;
         }
     }
     ktst_search_options options = {asked->errors, .strands = KTST_PLUS, .tuning = asked->tuning};
     capture hits;
     capture_start(&hits);
-    CHECK(!capture_finish(&hits, ktst_search(hits.job, index, &options, asked->row, strlen(asked->row))));
+    CHECK(!capture_finish(&hits,
+                          ktst_search(hits.job, index, &options, asked->row, strlen(asked->row))));
     CHECK(ktst_count_lines(hits.data[KTST_BED], hits.size[KTST_BED]) == wanted);
     capture_free(&hits);
 }
@@ -55,7 +58,8 @@ static void check_tree(const toy *made) {
     ktst_tree *tree = ktst_tree_new(index->alphabet, index->depth, NULL);
     char letters[TOY_LETTERS];
     ktst_letters(index, 0, index->symbols, letters);
-    for (const ktst_record *own = index->records; own < index->records + index->record_count; own++) {
+    for (const ktst_record *own = index->records; own < index->records + index->record_count;
+         own++) {
         size_t left;
         CHECK(!ktst_tree_append(tree, letters + own->start, own[1].start - own->start));
         CHECK(!ktst_tree_insert(tree, SIZE_MAX, &left));
@@ -82,8 +86,10 @@ static void run_primers(const ktst_index *index, query asked) {
     ktst_limits limits = {8, 11, 5, 0, 0, 60, 0, 100, true, {false, 50, 1.5, 0.6, 50}};
     ktst_binding binding = {asked.errors, 1, 5, 300, asked.tuning};
     uint64_t end = index->records[1].start;
-    ktst_assay assay = {&index, 1, limits, binding, {{0, end / 2}, {end / 2, end}}, 30, 200, 20, 3, NULL};
-    TRY(ktst_scan(job, index, &limits, &(ktst_stretch){0, end, end}, 1, asked.errors * 10, NULL, 0));
+    ktst_assay assay = {&index, 1,   limits, binding, {{0, end / 2}, {end / 2, end}},
+                        30,     200, 20,     3,       NULL};
+    TRY(ktst_scan(job, index, &limits, &(ktst_stretch){0, end, end}, 1, asked.errors * 10, NULL,
+                  0));
     TRY(design(job, &assay));
     snprintf(asked.row, sizeof asked.row, "%s ACGTA\tp\t1\n", asked.letters);
     TRY(ktst_pcr(job, index, &binding, asked.row, strlen(asked.row)));
@@ -92,7 +98,8 @@ static void run_primers(const ktst_index *index, query asked) {
 static void run_patterns(const ktst_index *index, const query *asked, choices *from) {
     ktst_strands strands = index->alphabet == KTST_DNA ? KTST_BOTH : KTST_PLUS;
     for (int edits = 0; edits < 2; edits++) {
-        ktst_search_options options = {asked->errors, edits, false, strands, choose(from, 3), asked->tuning};
+        ktst_search_options options = {asked->errors, edits,           false,
+                                       strands,       choose(from, 3), asked->tuning};
         TRY(ktst_search(job, index, &options, asked->row, strlen(asked->row)));
     }
     ktst_box boxes[] = {{asked->letters, asked->length, 0, 0}, {"AC", 2, -1, 9}, {"A", 1, 0, 3}};
@@ -102,7 +109,8 @@ static void run_patterns(const ktst_index *index, const query *asked, choices *f
     double chances[256], best;
     for (unsigned i = 0; i < 9 * 256; i++) scores[i] = (int32_t)((i + asked->length) * 37 % 101);
     for (unsigned i = 0; i < 256; i++) chances[i] = i < 4 ? 0.25 : 0;
-    ktst_profile profile = {"p", scores, chances, 1 + choose(from, 9), 0.3, 0, strands, asked->tuning};
+    ktst_profile profile = {"p", scores, chances, 1 + choose(from, 9),
+                            0.3, 0,      strands, asked->tuning};
     TRY(ktst_profile_search(job, index, &profile, &best));
 }
 
@@ -112,14 +120,16 @@ static void run_walks(const ktst_index *index, const query *asked, choices *from
     TRY(ktst_unique(job, index, 0, index->symbols, lengths));
     if (ktst_unique_prefix(index)) {
         TRY(ktst_unique_ends(job, index, 0, index->symbols, lengths));
-        TRY(ktst_unique_by_prefix(job, index, 0, 1u << 2 * ktst_unique_prefix(index), 1, index->symbols, lengths));
+        TRY(ktst_unique_by_prefix(job, index, 0, 1u << 2 * ktst_unique_prefix(index), 1,
+                                  index->symbols, lengths));
     }
     free(lengths);
     uint64_t first = choose(from, (unsigned)index->leaf_count + 1) / 2;
     TRY(ktst_repeats(job, index, asked->length, first, index->leaf_count));
     TRY(ktst_tandem(job, index, asked->length, 2, 0, index->symbols));
     ktst_kmer_options kmers = {choose(from, 4), asked->length,
-                               index->alphabet == KTST_DNA && choose(from, 2), 1 + choose(from, 2), ranks};
+                               index->alphabet == KTST_DNA && choose(from, 2), 1 + choose(from, 2),
+                               ranks};
     TRY(ktst_kmers(job, index, &kmers, first, index->leaf_count));
     ktst_node children[256];
     ktst_node_children(index, ktst_node_find(index, asked->letters, 1), children);

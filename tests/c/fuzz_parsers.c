@@ -46,15 +46,18 @@ static void check_queries(const ktst_index *index, const char *text, size_t size
     capture rows;
     capture_start(&rows);
     ktst_status status = ktst_queries_from_fasta(rows.job, index->alphabet, text, size, 1, 2, 999);
-    if (!capture_finish(&rows, status) && rows.size[0]) CHECK(!search(index, rows.data[0], rows.size[0]));
+    if (!capture_finish(&rows, status) && rows.size[0])
+        CHECK(!search(index, rows.data[0], rows.size[0]));
     capture_free(&rows);
     search(index, text, size);
 }
 
-static void check_sorting(const ktst_index *index, ktst_order order, const char *text, size_t size) {
+static void check_sorting(const ktst_index *index, ktst_order order, const char *text,
+                          size_t size) {
     capture sorted, merged;
     capture_start(&sorted);
-    if (!capture_finish(&sorted, ktst_lines_sort(sorted.job, index, order, (ktst_lines){text, size}))) {
+    if (!capture_finish(&sorted,
+                        ktst_lines_sort(sorted.job, index, order, (ktst_lines){text, size}))) {
         CHECK(sorted.size[0] == size);
         ktst_lines runs[] = {{text, size}, {sorted.data[0], size}};
         capture_start(&merged);

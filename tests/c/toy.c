@@ -81,8 +81,8 @@ static void pack(toy *made, choices *from) {
     index->records = add_array(made, records, (index->record_count + 1) * sizeof *records);
     index->names = add_array(made, "a\nb\nc\nd\ne\nf\ng\nh\n", index->name_bytes);
     capture_free(&packed);
-    for (char *letter = made->letters; letter < made->letters + size && index->alphabet != KTST_TEXT;
-         letter++)
+    for (char *letter = made->letters;
+         letter < made->letters + size && index->alphabet != KTST_TEXT; letter++)
         *letter = *letter == 'N' || *letter == 'X' ? 0 : *letter & ~32;
 }
 

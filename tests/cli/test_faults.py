@@ -24,7 +24,16 @@ RECORDS = made.genome(random.Random(3), 3000)
 PACK = json.dumps({"depth": 32})
 STEPS = [
     ["step", "pack", "--settings", PACK, "--input", "g.fa", "--output", "packed"],
-    ["step", "part", "--settings", '{"memory": 200000000}', "--input", "packed", "--output", "part"],
+    [
+        "step",
+        "part",
+        "--settings",
+        '{"memory": 200000000}',
+        "--input",
+        "packed",
+        "--output",
+        "part",
+    ],
     ["step", "merge", "--input", "packed", "part", "--output", "receipt"],
     ["step", "lookup", "--input", "packed", "receipt", "--output", "new.ktst"],
 ]
@@ -33,7 +42,9 @@ STEPS = [
 def faults(kind, arguments):
     """Runs the command with the fault at each call in turn, and yields after each failed run."""
     for fatal in itertools.count(1):
-        ended = subprocess.run([*FAULTY, kind, str(fatal), *arguments], capture_output=True, text=True)
+        ended = subprocess.run(
+            [*FAULTY, kind, str(fatal), *arguments], capture_output=True, text=True
+        )
         if not ended.returncode:
             assert fatal > 1
             return
@@ -114,7 +125,7 @@ def limited(limit, size, *arguments):
 def test_writers_from_libraries_fail_cleanly_too(cli, indexed, name):
     index = indexed(made.letters(random.Random(0), 300_000))
     ended = limited(resource.RLIMIT_FSIZE, 50_000, "unique", index.path, "-o", name)
-    assert ended.returncode == 1 and "Traceback" not in ended.stderr
+    assert (ended.returncode, ended.stdout, ended.stderr.count("\n")) == (1, "", 1)
     assert f"ktst: error: {name}: cannot be written" in ended.stderr
     assert not Path(name).exists() and not leftovers()
 
@@ -123,7 +134,10 @@ def test_writers_from_libraries_fail_cleanly_too(cli, indexed, name):
 def test_short_memory_is_one_line_and_no_index(cli):
     Path("g.fa").write_text(">a\n" + made.letters(random.Random(0), 1000) * 40_000 + "\n")
     ended = limited(resource.RLIMIT_AS, 250 << 20, "index", "g.fa", "-t", "1", "-o", "g.ktst")
-    assert (ended.returncode, ended.stderr.count("\n")) == (1, 1) and "out of memory" in ended.stderr
+    assert (ended.returncode, ended.stderr.count("\n")) == (
+        1,
+        1,
+    ) and "out of memory" in ended.stderr
     assert os.listdir() == ["g.fa"]
 
 
@@ -159,6 +173,14 @@ def test_a_signal_ends_work_that_would_take_hours(cli, indexed, number, status):
         process.send_signal(number)
         assert (process.communicate(timeout=20)[1], process.returncode) == (b"", status)
     assert not Path("h.bed").exists() and not leftovers()
+
+
+def test_a_closed_pipe_is_an_error_if_it_costs_another_output(cli, indexed):
+    command = [*KTST, "search", indexed("A" * 500_000).path, "-p", "A", "--summary", "s.tsv"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert b"pipe closed" in process.stderr.read() and process.wait() == 1
+    assert not Path("s.tsv").exists()
 
 
 def test_a_closed_pipe_ends_quietly(indexed):

@@ -55,7 +55,13 @@ def test_bad_usage_is_one_line_and_status_2(cli, indexed, arguments, words):
 
 @pytest.mark.parametrize(
     "arguments",
-    ["scan", "design --every 500", "pcr pairs.tsv", "search -p AC --strand -", "kmers -k 2 --canonical"],
+    [
+        "scan",
+        "design --every 500",
+        "pcr pairs.tsv",
+        "search -p AC --strand -",
+        "kmers -k 2 --canonical",
+    ],
 )
 def test_what_makes_no_sense_on_proteins_is_refused_with_the_reason(cli, indexed, arguments):
     command, *options = arguments.split()
@@ -64,13 +70,17 @@ def test_what_makes_no_sense_on_proteins_is_refused_with_the_reason(cli, indexed
 
 def test_options_may_come_between_the_files_and_queries_from_a_pipe(indexed):
     command = [sys.executable, "-m", "ktst_plugin", "search", indexed("TTGATTACA").path]
-    ended = subprocess.run([*command, "--strand", "-", "-"], input=b"TGTAATC\n", capture_output=True)
+    ended = subprocess.run(
+        [*command, "--strand", "-", "-"], input=b"TGTAATC\n", capture_output=True
+    )
     assert (ended.stdout, ended.stderr) == (b"g\t2\t9\tTGTAATC\t0\t-\n", b"")
 
 
 def test_one_query_imports_nothing_heavy(indexed):
     command = [sys.executable, "-X", "importtime", "-m", "ktst_plugin", "search"]
-    ended = subprocess.run([*command, indexed("ACGT").path, "-p", "ACGT"], capture_output=True, text=True)
+    ended = subprocess.run(
+        [*command, indexed("ACGT").path, "-p", "ACGT"], capture_output=True, text=True
+    )
     imported = {line.rpartition("|")[2].strip() for line in ended.stderr.splitlines()}
     assert "ktst_plugin.core" in imported
     assert not imported & {"numpy", "pysam", "snakemake", "yaml", "tqdm", "primer3"}
@@ -81,6 +91,11 @@ def test_a_terminal_gets_a_bar(cli, indexed, options, has_bar):
     ours, theirs = pty.openpty()
     start = "import ktst_plugin.progress as p; p.BAR_AFTER = 0; import ktst_plugin.__main__"
     command = [sys.executable, "-c", start, "unique", indexed("ACGT").path, "-o", "u.npy", *options]
-    subprocess.run(command, stderr=theirs, check=True, env=os.environ | {"TQDM_NCOLS": "80", "TQDM_NROWS": "20"})
+    subprocess.run(
+        command,
+        stderr=theirs,
+        check=True,
+        env=os.environ | {"TQDM_NCOLS": "80", "TQDM_NROWS": "20"},
+    )
     os.write(theirs, b"end")
     assert (b"measuring" in os.read(ours, 9999)) == has_bar and Path("u.npy").exists()

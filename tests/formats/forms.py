@@ -16,7 +16,9 @@ def bgzip(data, size=50):
 
     def block(piece):
         packed = zlib.compress(piece, wbits=-15)
-        header = b"\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0BC\x02\0" + struct.pack("<H", len(packed) + 25)
+        header = b"\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0BC\x02\0" + struct.pack(
+            "<H", len(packed) + 25
+        )
         return header + packed + struct.pack("<II", zlib.crc32(piece), len(piece))
 
     return b"".join(block(data[at : at + size]) for at in range(0, len(data), size)) + block(b"")

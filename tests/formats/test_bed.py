@@ -71,4 +71,6 @@ def test_every_form_of_a_vcf_keeps_its_variants(indexed, tmp_path, form):
 )
 def test_a_wrong_vcf_is_refused(cli, indexed, text, words):
     Path("v.vcf").write_text(text)
-    cli("design", indexed(RECORDS).path, "--every", 300, "--variants", "v.vcf").refused("v.vcf", *words)
+    cli("design", indexed(RECORDS).path, "--every", 300, "--variants", "v.vcf").refused(
+        "v.vcf", *words
+    )

@@ -16,7 +16,7 @@ RECORDS = {"chré": "GATTACA" * 9 + "NNNN" + "acgt" * 9, "empty": "", "2": "TTGA
 CLEAN = made.fasta(RECORDS, 60)
 RETYPED = {
     "space after >": CLEAN.replace(">", "> "),
-    "descriptions": CLEAN.replace(">2", ">2\tхромосома 染色体 >" + "x" * 9000),
+    "descriptions": CLEAN.replace(">2", ">2\t染色体 ΔΨ >" + "x" * 9000),
     "ragged": made.fasta(RECORDS, 7).replace("A\nG", "AG", 3),
     "one line": made.fasta(RECORDS),
     "comments": "; first\n" + CLEAN.replace(">2\n", ">2\n;GGGG > note\n"),

@@ -39,7 +39,9 @@ def test_no_output_may_overwrite_an_input(cli, indexed):
     for output in ("q.tsv", "./soft.tsv", "hard.tsv", f"{index}/leaves", f"{index}/new.bed"):
         cli("search", index, "q.tsv", "-o", output).refused("overwrite the input", status=2)
     cli("search", index, "q.tsv", "--summary", "q.tsv").refused("overwrite", status=2)
-    cli("search", index, "q.tsv", "-o", "x.tsv", "--summary", "x.tsv").refused("two outputs", status=2)
+    cli("search", index, "q.tsv", "-o", "x.tsv", "--summary", "x.tsv").refused(
+        "two outputs", status=2
+    )
     cli("add", index, "genome0.fa", "-o", index, "--force").refused("overwrite", status=2)
     assert Path("q.tsv").read_text() == "a\tACGT\n"
 

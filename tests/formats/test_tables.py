@@ -81,7 +81,9 @@ def test_every_encoding_gives_the_clean_result(answer, command, saved):
     ],
 )
 def test_the_usual_headers(answer, command, header):
-    assert answer(command, joined([header, *TABLES[command][2]], ",")).rows == clean(answer, command)
+    assert answer(command, joined([header, *TABLES[command][2]], ",")).rows == clean(
+        answer, command
+    )
 
 
 @pytest.mark.parametrize("saved", SAVED)
@@ -104,7 +106,8 @@ def test_queries_that_are_not_tables(answer, monkeypatch, text, saved):
 
 @pytest.mark.parametrize(
     "written",
-    ["GATTACA", "gau uac a", "5'-GAT TAC A-3'", "5\u2032 GATTACA 3\u2032", "5\u2019\u2013GATTACA\u20133\u2019",
+    ["GATTACA", "gau uac a", "5'-GAT TAC A-3'", "5\u2032 GATTACA 3\u2032",
+     "5\u2019\u2013GATTACA\u20133\u2019",
      "5-GATTACA-3", '"GATTACA"', "GAT\u00a0TAC\u00a0A"],
 )  # fmt: skip
 def test_sequences_as_vendors_print_them(answer, written):

@@ -38,6 +38,11 @@ for name in given.targets or IN_C + IN_PYTHON:
     if name in IN_C:
         command, environment = [building.c_target(name, folder, "clang", "-fsanitize=fuzzer")], None
     else:
-        command, environment = [sys.executable, "-c", ENGINE, name], building.sanitized_package(folder)
+        command, environment = (
+            [sys.executable, "-c", ENGINE, name],
+            building.sanitized_package(folder),
+        )
     if subprocess.run([*command, *limits], env=environment).returncode:
-        sys.exit(f"{name}: a finding is in {folder}; once it is mended, keep it in tests/data/findings")
+        sys.exit(
+            f"{name}: a finding is in {folder}; once it is mended, keep it in tests/data/findings"
+        )

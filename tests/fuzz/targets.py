@@ -28,7 +28,7 @@ READERS = {
     "config.yaml": lambda index, path: check_config(read_config(path)),
 }
 TYPED = {
-    "motifs.tsv": 'name\tmotif\na\tAC[-1,2]KW[2]Y\n"b"\t5\'-GAT TACA-3\'\n',
+    "motifs.tsv": "name\tmotif\na\tAC[-1,2]KW[2]Y\n\"b\"\t5'-GAT TACA-3'\n",
     "genome.fa": made.fasta(RECORDS, 60),
     "regions.bed": "track x\nlambda\t3\t90\tname\nX_gap 0 8\n",
     "scores.tsv": "name;score\nlambda;1,5\nX_gap;2\nX_alu;-3e2\n",
@@ -38,7 +38,7 @@ OTHER_FORMS = {
     "probes.fa": "@a\nACGT\n+\nIIII\n",
     "pairs.csv": f"c\t0\t9\ts_1_LEFT_1\t1\t+\t{made.F}\nc\t9\t20\ts_1_RIGHT_1\t1\t-\t{made.R}\n",
     "matrices.jaspar": "MOTIF a\nletter-probability matrix: w= 2 nsites= 3\n1 0 0 0\n.5 .5 0 0\n",
-    "variants.vcf": "##fileformat=VCFv4.2\n##FORMAT=<ID=GT,Number=1,Type=String,Description=\"\">\n"
+    "variants.vcf": '##fileformat=VCFv4.2\n##FORMAT=<ID=GT,Number=1,Type=String,Description="">\n'
     "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\ts\n"
     "lambda\t9\t.\tAC\tA\t.\t.\tAC=1;AN=4\tGT\t0/1\nlambda\t20\t.\tA\t<DEL>\t.\t.\tEND=30\tGT\t1|.\n",
 }
@@ -65,13 +65,17 @@ def _reseal(folder):
     with suppress(ValueError, TypeError, KeyError, AttributeError, RecursionError):
         fields = json.loads((folder / layout.MANIFEST).read_bytes())
         for name in layout.FILES:
-            fields["checksums"][name] = layout.xxh3_64((folder / name).read_bytes()[:-64]).hexdigest()
+            fields["checksums"][name] = layout.xxh3_64(
+                (folder / name).read_bytes()[:-64]
+            ).hexdigest()
         (folder / layout.MANIFEST).write_bytes(layout._sealed(fields))
 
 
 def loader(data):
     """The first byte picks a file of the index, and the rest takes its place."""
-    folder = Path(shutil.copytree("g.ktst", "damaged", dirs_exist_ok=True, copy_function=shutil.copyfile))
+    folder = Path(
+        shutil.copytree("g.ktst", "damaged", dirs_exist_ok=True, copy_function=shutil.copyfile)
+    )
     (folder / INDEX_FILES[data[0] % len(INDEX_FILES) if data else 0]).write_bytes(data[1:])
     if data and data[0] < 128:
         _reseal(folder)
@@ -94,7 +98,11 @@ def seeds(target):
         for number, name in enumerate(INDEX_FILES):
             yield bytes([number]) + Path("g.ktst", name).read_bytes()
     elif target == "parsers":
-        rows = ["a\t0\t1\tq\nb\t0\t1\n", "ACGT\tq\t1\nNNAC\t\t2\n", made.fasta(RECORDS, 30) + ";x\n"]
+        rows = [
+            "a\t0\t1\tq\nb\t0\t1\n",
+            "ACGT\tq\t1\nNNAC\t\t2\n",
+            made.fasta(RECORDS, 30) + ";x\n",
+        ]
         yield from (rng.randbytes(8) + text.encode() for text in rows * 10)
     else:
         yield from (rng.randbytes(2000) for _ in range(300))

@@ -1,7 +1,7 @@
 import json
 import random
 import shutil
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 
 import pytest
@@ -56,6 +56,7 @@ def test_verify_finds_every_flipped_byte(indexed):
 def test_no_damage_crashes_an_analysis(case, seed):
     rng, records, index, alphabet, _ = case(seed, 2000)
     index.close()
+    whole = made.files_of(index.path)
     for name in rng.sample(["text", "leaves", "branches", "lt", "lowercase"], 2):
         data = bytearray(Path(index.path, name).read_bytes())
         for _ in range(rng.choice((1, 30, 3000)) if len(data) > 64 else 0):
@@ -80,7 +81,8 @@ def test_no_damage_crashes_an_analysis(case, seed):
         ):
             with suppress(ktst.KtstError):
                 call()
-        with pytest.raises(ktst.DamagedIndexError):
+        intact = made.files_of(index.path) == whole
+        with nullcontext() if intact else pytest.raises(ktst.DamagedIndexError):
             damaged.info(verify=True)
 
 

@@ -84,7 +84,7 @@ def private_cluster():
             file.write(_settings(home))
 
         def start(*command):
-            log = stack.enter_context(open(home / f"{command[0]}.log", "w"))  # noqa: SIM115
+            log = stack.enter_context(open(home / f"{command[0]}.log", "w"))
             daemon = stack.enter_context(subprocess.Popen(command, stdout=log, stderr=log))
             stack.callback(daemon.terminate)
 

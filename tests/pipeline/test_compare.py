@@ -15,7 +15,11 @@ def actual(cli):
 
 @pytest.mark.parametrize(
     ("name", "noun"),
-    [("search/probes.bed", "hit"), ("scan/standard.tsv", "primer"), ("design/targets.tsv", "assay")],
+    [
+        ("search/probes.bed", "hit"),
+        ("scan/standard.tsv", "primer"),
+        ("design/targets.tsv", "assay"),
+    ],
 )
 def test_lost_and_gained_rows_are_named(cli, actual, name, noun):
     *kept, lost = (actual / "sample" / name).read_text().splitlines()
@@ -39,7 +43,9 @@ def test_a_manifest_alone_pins_the_results(cli, actual):
     shutil.copy(EXPECTED / "manifest.json", "pinned")
     assert cli("compare", "pinned", actual).status == 0
     (actual / "sample/kmers/spectrum.tsv").write_text("other")
-    assert cli("compare", "pinned", actual).out == "sample/kmers/spectrum.tsv: has another checksum\n"
+    assert (
+        cli("compare", "pinned", actual).out == "sample/kmers/spectrum.tsv: has another checksum\n"
+    )
 
 
 def test_versions_and_stale_files_do_not_count_but_another_index_does(actual):

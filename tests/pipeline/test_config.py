@@ -10,13 +10,16 @@ from ..formats.forms import SAVED
 
 GENOME = "genomes: {g: {fasta: g.fa}}\n"
 BOMB = "a: &a [x, x, x, x, x, x, x, x, x]\n" + "".join(
-    f"{new}: &{new} [{', '.join([f'*{old}'] * 9)}]\n" for old, new in zip("abcdefghi", "bcdefghij", strict=True)
+    f"{new}: &{new} [{', '.join([f'*{old}'] * 9)}]\n"
+    for old, new in zip("abcdefghi", "bcdefghij", strict=True)
 )
 
 
 @pytest.mark.parametrize("form", SAVED)
 def test_every_form_gives_the_same_config(tmp_path, form):
-    text = "genomes:\n  010:\n    fasta: my génome.fa\nscan:\n  no: {tm: [58, 62], genomes: [010]}\n"
+    text = (
+        "genomes:\n  010:\n    fasta: my génome.fa\nscan:\n  no: {tm: [58, 62], genomes: [010]}\n"
+    )
     (tmp_path / "c.yaml").write_bytes(SAVED[form](text))
     config = check_config(read_config(tmp_path / "c.yaml"))
     assert config.genomes["010"]["fasta"] == ["my génome.fa"]
@@ -44,7 +47,10 @@ design: {d: {every: 1000, order_sheet: o.csv}}
     [
         ("", ["genomes"]),
         ("- a\n", ["mapping"]),
-        (GENOME + "search:\n  a: {pattern: AC}\n  a: {pattern: GT}\n", ["line 4", "line 3", "twice"]),
+        (
+            GENOME + "search:\n  a: {pattern: AC}\n  a: {pattern: GT}\n",
+            ["line 4", "line 3", "twice"],
+        ),
         (GENOME + "search:\n\ta: {}\n", ["line 3", "spaces"]),
         (GENOME + "search: {../up: {pattern: AC}}\n", ["'../up'"]),
         (GENOME + "search: {a: q.fa}\n", ["search.a", "mapping"]),

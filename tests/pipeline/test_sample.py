@@ -22,7 +22,9 @@ GENOME = made.read_fasta(
 
 
 def stored(name, skip=0):
-    return [line.split("\t") for line in (EXPECTED / "sample" / name).read_text().splitlines()[skip:]]
+    return [
+        line.split("\t") for line in (EXPECTED / "sample" / name).read_text().splitlines()[skip:]
+    ]
 
 
 def as_text(rows):
@@ -42,7 +44,10 @@ def test_the_results_are_the_stored_ones(sample_run):
 
 def test_the_twins_confirm_the_stored_hits():
     probes = made.read_fasta((made.SAMPLE / "probes.fa").read_text()).items()
-    for job, queries, mismatches in (("probes", probes, 0), ("guides", listed("guides.tsv", "\t"), 3)):
+    for job, queries, mismatches in (
+        ("probes", probes, 0),
+        ("guides", listed("guides.tsv", "\t"), 3),
+    ):
         hits = [row[:6] for query in queries for row in brute.search(GENOME, *query, mismatches)]
         assert stored(f"search/{job}.bed") == as_text(brute.in_order(GENOME, hits))
 
@@ -98,7 +103,8 @@ def test_a_changed_query_set_reruns_only_its_own_jobs(sample_run, tmp_path):
     with open(project / "config/sample/guides.tsv", "a") as file:
         file.write(f"new\t{GENOME['lambda'][100:125]}\n")
     assert jobs_in(run(project, *KTST, "run")) == {
-        "sort_queries": 1, "search": 2, "gather_shards": 1, "report_page": 1, "manifest": 1, "all": 1
+        "sort_queries": 1, "search": 2, "gather_shards": 1, "report_page": 1, "manifest": 1,
+        "all": 1,
     }  # fmt: skip
     printed = run(project, *KTST, "compare", EXPECTED, "results", status=1)
     assert "guides.bed: 0 hits lost, 1 gained\n  + lambda\t100\t125\tnew\t0\t+\n" in printed

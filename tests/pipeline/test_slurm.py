@@ -19,7 +19,9 @@ if "merge" in sys.orig_argv and "2-of-2" in sys.orig_argv and os.path.exists("ho
 """
 
 
-def test_slurm_jobs_give_the_local_bytes_even_after_a_cancelled_merge(sample_run, tmp_path, monkeypatch):
+def test_slurm_jobs_give_the_local_bytes_even_after_a_cancelled_merge(
+    sample_run, tmp_path, monkeypatch
+):
     if reason := cluster.obstacle():
         cannot_run(reason)
     run(tmp_path, *KTST, "init", ".")
@@ -27,7 +29,16 @@ def test_slurm_jobs_give_the_local_bytes_even_after_a_cancelled_merge(sample_run
     (tmp_path / "hooks/sitecustomize.py").write_text(HOLD)
     (tmp_path / "hold").touch()
     monkeypatch.setenv("PYTHONPATH", str(tmp_path / "hooks"))
-    command = [*KTST, "run", "--", "--profile", "profiles/slurm", *cluster.OPTIONS, "--retries", "0"]
+    command = [
+        *KTST,
+        "run",
+        "--",
+        "--profile",
+        "profiles/slurm",
+        *cluster.OPTIONS,
+        "--retries",
+        "0",
+    ]
 
     with cluster.private_cluster(), open(tmp_path / "first.log", "w") as log:
         with subprocess.Popen(command, cwd=tmp_path, stdout=log, stderr=log) as first:

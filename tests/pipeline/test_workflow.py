@@ -80,14 +80,18 @@ unique:
 def test_a_failed_job_shows_its_cause(tmp_path):
     (tmp_path / "g.fa").write_text(">a\nACGT\n>a\nACGT\n")
     (tmp_path / "c.yaml").write_text("genomes: {g: {fasta: g.fa}}\n")
-    printed = run(tmp_path, *SNAKEMAKE, "-c1", "-s", ktst.snakefile(), "--configfile", "c.yaml", status=1)
+    printed = run(
+        tmp_path, *SNAKEMAKE, "-c1", "-s", ktst.snakefile(), "--configfile", "c.yaml", status=1
+    )
     assert "g.fa, line 3: a second record is named 'a'" in printed
     assert not list(tmp_path.glob("results/g/index*"))
 
 
 def test_snakemake_refuses_a_wrong_config_before_any_job(tmp_path):
     (tmp_path / "c.yaml").write_text("genomes: {g: {fasta: g.fa, dept: 9}}\nserach: {}\n")
-    printed = run(tmp_path, *SNAKEMAKE, "-c1", "-s", ktst.snakefile(), "--configfile", "c.yaml", status=1)
+    printed = run(
+        tmp_path, *SNAKEMAKE, "-c1", "-s", ktst.snakefile(), "--configfile", "c.yaml", status=1
+    )
     assert "'depth'?" in printed and "'search'?" in printed and "Traceback" not in printed
 
 
@@ -96,7 +100,11 @@ def test_the_module_as_the_docs_show_it(tmp_path):
     (tmp_path / "Snakefile").write_text(example.partition("```")[0])
     shutil.copytree(made.SAMPLE, tmp_path / "config/sample")
     planned = jobs_in(run(tmp_path, *SNAKEMAKE, "--dry-run", "-c1"))
-    assert planned["ktst_part"] == 2 and "ktst_all" not in planned and "ktst_report_page" not in planned
+    assert (
+        planned["ktst_part"] == 2
+        and "ktst_all" not in planned
+        and "ktst_report_page" not in planned
+    )
     run(tmp_path, *SNAKEMAKE, "-c2")
     assert (tmp_path / "count.txt").read_text().strip() == "5"
     assert not (tmp_path / "results").exists()

@@ -25,7 +25,7 @@ rule analyse:
         settings=plan.job_settings,
     shell:
         "ktst step analyse -t {threads} --shard {wildcards.item} --settings {params.settings:q}"
-        " --input {input:q} --output {output:q} 2>&1 | tee {log:q} >&2"
+        " --input {input:q} --output {output:q} --log {log:q}"
 
 
 rule gather_shards:
@@ -51,7 +51,7 @@ rule gather_shards:
         settings=plan.job_settings,
     shell:
         "ktst step gather -t {threads} --settings {params.settings:q}"
-        " --input {input:q} --output {output:q} 2>&1 | tee {log:q} >&2"
+        " --input {input:q} --output {output:q} --log {log:q}"
 
 
 rule tabulate:
@@ -77,7 +77,7 @@ rule tabulate:
         settings=plan.job_settings,
     shell:
         "ktst step analyse -t {threads} --settings {params.settings:q}"
-        " --input {input:q} --output {output:q} 2>&1 | tee {log:q} >&2"
+        " --input {input:q} --output {output:q} --log {log:q}"
 
 
 rule order_sheet:
@@ -95,4 +95,4 @@ rule order_sheet:
         **plan.resources("order"),
     shell:
         "ktst step order -t {threads}"
-        " --input {input:q} --output {output:q} 2>&1 | tee {log:q} >&2"
+        " --input {input:q} --output {output:q} --log {log:q}"

@@ -19,7 +19,7 @@ rule pack:
         settings=plan.pack_settings,
     shell:
         "ktst step pack -t {threads} --settings {params.settings:q}"
-        " --input {input:q} --output {output:q} 2>&1 | tee {log:q} >&2"
+        " --input {input:q} --output {output:q} --log {log:q}"
 
 
 rule part:
@@ -42,7 +42,7 @@ rule part:
         settings=plan.part_settings,
     shell:
         "ktst step part -t {threads} --shard {wildcards.item} --settings {params.settings:q}"
-        " --input {input:q} --output {output:q} 2>&1 | tee {log:q} >&2"
+        " --input {input:q} --output {output:q} --log {log:q}"
 
 
 rule merge:
@@ -64,7 +64,7 @@ rule merge:
         **plan.resources("merge"),
     shell:
         "ktst step merge -t {threads} --shard {wildcards.item}"
-        " --input {input:q} --output {output:q} 2>&1 | tee {log:q} >&2"
+        " --input {input:q} --output {output:q} --log {log:q}"
 
 
 rule lookup_table:
@@ -85,4 +85,4 @@ rule lookup_table:
         **plan.resources("lookup"),
     shell:
         "ktst step lookup -t {threads}"
-        " --input {input:q} --output {output:q} 2>&1 | tee {log:q} >&2"
+        " --input {input:q} --output {output:q} --log {log:q}"

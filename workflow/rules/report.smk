@@ -20,7 +20,7 @@ rule report_page:
         settings=plan.report_settings,
     shell:
         "ktst step report -t {threads} --settings {params.settings:q}"
-        " --input {input:q} --output {output:q} 2>&1 | tee {log:q} >&2"
+        " --input {input:q} --output {output:q} --log {log:q}"
 
 
 rule manifest:
@@ -37,4 +37,4 @@ rule manifest:
         settings=plan.manifest_settings,
     shell:
         "ktst step manifest -t {threads} --settings {params.settings:q}"
-        " --input {input:q} --output {output:q} 2>&1 | tee {log:q} >&2"
+        " --input {input:q} --output {output:q} --log {log:q}"

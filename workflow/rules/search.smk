@@ -22,7 +22,7 @@ rule sort_queries:
         settings=plan.job_settings,
     shell:
         "ktst step split -t {threads} --settings {params.settings:q}"
-        " --input {input:q} --output {output:q} 2>&1 | tee {log:q} >&2"
+        " --input {input:q} --output {output:q} --log {log:q}"
 
 
 rule search:
@@ -48,4 +48,4 @@ rule search:
         settings=plan.job_settings,
     shell:
         "ktst step analyse -t {threads} --shard {wildcards.item} --settings {params.settings:q}"
-        " --input {input:q} --output {output:q} 2>&1 | tee {log:q} >&2"
+        " --input {input:q} --output {output:q} --log {log:q}"
