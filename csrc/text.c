@@ -23,7 +23,14 @@ static bool records_are_sound(const ktst_index *index) {
         if (record[1].start < record->start || record[1].name <= record->name) return false;
         if (record[1].name - record->name > KTST_MAX_NAME + 1) return false;
     }
-    return end->start == index->symbols && end->name == index->name_bytes;
+    if (end->start != index->symbols || end->name != index->name_bytes) return false;
+    /* A name ends in a line feed, and holds nothing that would break a row. */
+    for (const ktst_record *record = records; record < end; record++) {
+        const char *letter = index->names + record->name, *last = index->names + record[1].name - 1;
+        while (letter < last && (uint8_t)*letter > ' ') letter++;
+        if (letter < last || *last != '\n') return false;
+    }
+    return true;
 }
 
 static bool segments_are_sound(const ktst_index *index) {

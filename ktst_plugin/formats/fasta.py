@@ -2,6 +2,7 @@
 
 from ..core import lib
 from ..errors import shown
+from .source import UNREADABLE
 
 MOST_NAME_BYTES: int = lib.KTST_MAX_NAME
 
@@ -20,10 +21,14 @@ def reverse_complement(letters: str) -> str:
 
 def check_name(name: str) -> str:
     """Raises ValueError if the name cannot stand in a row of output."""
+    if name.isascii() and name.isprintable() and 0 < len(name) <= MOST_NAME_BYTES:
+        return name
     if not name:
         raise ValueError("the name is missing")
     if any(letter < " " or "\ud800" <= letter <= "\udfff" for letter in name):
         raise ValueError(f"the name {shown(name)} holds a control character")
+    if UNREADABLE in name:
+        raise ValueError(f"the name {shown(name)} is in an unknown encoding; save it as UTF-8")
     if len(name.encode()) > MOST_NAME_BYTES:
         raise ValueError(f"the name {shown(name)} is longer than {MOST_NAME_BYTES:,} bytes")
     return name
@@ -31,8 +36,7 @@ def check_name(name: str) -> str:
 
 def name_in(header: str) -> str:
     """The name in a header, less its `>`: up to the first white space."""
-    name = "".join(header.split(maxsplit=1)[:1])
-    return name if name.isprintable() and 0 < len(name) <= 250 else check_name(name)
+    return check_name("".join(header.split(maxsplit=1)[:1]))
 
 
 def stray_letter(letter: str, alphabet: str) -> str:

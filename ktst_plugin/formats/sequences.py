@@ -61,7 +61,7 @@ def is_sequence(text: str, alphabet: str) -> bool:
 def table_name(text: str) -> str:
     """A name from a cell, on one line; it may be empty."""
     name = " ".join(text.split())
-    return name if name.isprintable() and len(name) <= 250 else check_name(name)
+    return name and check_name(name)
 
 
 def split_at_spaces(line: str, alphabet: str) -> list[str]:

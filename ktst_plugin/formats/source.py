@@ -8,6 +8,7 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from itertools import chain
 from typing import Any
 
@@ -17,6 +18,7 @@ Path = str | os.PathLike[str]
 
 CHUNK = 1 << 20
 LONGEST_LINE = 4 << 20
+UNREADABLE = "\ufffd"
 BOM = codecs.BOM_UTF8
 BGZF_MARK = b"BC\x02\x00"
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -48,13 +50,12 @@ def fault(name: str, line: int, message: str) -> InputError:
 
 
 def decode(text: bytes) -> str:
-    """UTF-8, or else the Windows form of Latin-1."""
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return text.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return text.decode("latin-1")
+    """UTF-8, or else the Windows form of Latin-1. Text that is clearly neither gets UNREADABLE
+    in it, which no name may hold."""
+    with suppress(UnicodeDecodeError):
+        return text.decode()
+    western = not re.search(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]", text)
+    return text.decode("cp1252" if western else "utf-8", errors="replace")
 
 
 def peek(chunks: Iterator[bytes], size: int) -> tuple[bytes, Iterator[bytes]]:

@@ -43,7 +43,7 @@ class Layout(NamedTuple):
 
 def _delimiter(lines: list[str], candidates: str) -> str:
     """The candidate that most lines have; of two that tie, the first."""
-    bare = [re.sub(r'"[^"]*"', "", IN_BRACKETS.sub("", line)) for line in lines]
+    bare = [re.sub(r'"[^"]*"', "x", IN_BRACKETS.sub("", line)) for line in lines]
     bare = [line.strip(" ") for line in bare if line.strip() and not line.startswith("#")]
     counts = {mark: sum(mark in line for line in bare) for mark in candidates}
     best = max(candidates, key=counts.__getitem__)
@@ -157,13 +157,19 @@ def _is_data(cells: list[str], layout: Layout, fields: Sequence[Field]) -> bool:
 
 
 def find_header(sample: list[Row], fields: Sequence[Field], name: str) -> tuple[int, Layout] | None:
-    """Which of a table's first rows is its header, if one is."""
+    """Which of a table's first rows is its header, if one is. A title may use the same words, but
+    it fills only one cell."""
+    found, width = None, 0
     for at, row in enumerate(sample):
-        layout = _header_layout(row, fields, name)
+        filled = sum(map(bool, row[1]))
         # "probe<TAB>ACGTACGT" is a row of data, although a header might say "probe".
-        if layout and not any(len(cell) >= 4 and _is_plain(cell) for cell in row[1]):
-            return at, layout
-    return None
+        if filled <= width or any(len(cell) >= 4 and _is_plain(cell) for cell in row[1]):
+            continue
+        if layout := _header_layout(row, fields, name):
+            found, width = (at, layout), filled
+        if width > 1:
+            break
+    return found
 
 
 def _is_plain(cell: str) -> bool:

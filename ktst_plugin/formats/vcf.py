@@ -1,7 +1,6 @@
 """Reads the places of variants from a VCF or BCF file."""
 
 import os
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from typing import Any
@@ -42,11 +41,12 @@ def _is_bgzf(path: Path) -> bool:
         return file.read(16)[12:] == BGZF_MARK
 
 
-def _without_blank_lines(chunks: Iterator[bytes]) -> Iterator[bytes]:
-    last = b"\n"
+def _trimmed(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """Without blank lines, or spaces at a line's end."""
+    rest = b""
     for chunk in chunks:
-        yield re.sub(b"\n\n+", b"\n", last + chunk)[1:]
-        last = chunk[-1:]
+        *lines, rest = (rest + chunk).split(b"\n")
+        yield b"".join(line + b"\n" for line in map(bytes.rstrip, lines) if line)
 
 
 def _open(path: Path, scratch: str | None, cleanup: ExitStack) -> Any:
@@ -60,7 +60,7 @@ def _open(path: Path, scratch: str | None, cleanup: ExitStack) -> Any:
     spool = cleanup.enter_context(Spool(scratch))
     head, chunks = peek(read_bytes(path), 4)
     if not head.startswith(b"BCF"):
-        chunks = _without_blank_lines(as_text(chunks, name_of(path), expected="a VCF file"))
+        chunks = _trimmed(as_text(chunks, name_of(path), expected="a VCF file"))
     for chunk in chunks:
         spool.write(chunk)
     os.lseek(spool.descriptor(), 0, os.SEEK_SET)

@@ -1,5 +1,6 @@
 """An open index: its files mapped, and described to the core. Nothing is loaded whole."""
 
+import codecs
 import mmap
 import os
 import threading
@@ -55,6 +56,13 @@ def map_file(path: str, shape: Shape, kind: str, size: int | None) -> mmap.mmap:
         raise InputError(f"{path}: {cause(error)}") from None
 
 
+def _is_utf8(blocks: Iterator[bytes]) -> bool:
+    try:
+        return all(map(len, codecs.iterdecode(blocks, "utf-8")))
+    except UnicodeDecodeError:
+        return False
+
+
 class Store:
     """`c` is the `ktst_index`. While an index is built, only some of its `files` are opened."""
 
@@ -92,7 +100,7 @@ class Store:
             setattr(self.c, field, self._pointers[-1])
         self.verify(CHECKED_ON_OPENING)
         status = lib.ktst_index_open(self.c)
-        if status == lib.KTST_DAMAGED:
+        if status == lib.KTST_DAMAGED or not _is_utf8(self.blocks("names")):
             raise damaged(self.path, "its records do not fit its manifest")
         core.check(status)
 
@@ -163,10 +171,7 @@ class Store:
 
     @cached_property
     def names(self) -> list[str]:
-        names = b"".join(self.blocks("names")).decode(errors="replace").split("\n")[:-1]
-        if len(names) != self.shape.records:
-            raise damaged(self.path, "its names do not fit its manifest")
-        return names
+        return b"".join(self.blocks("names")).decode().split("\n")[:-1]
 
     @cached_property
     def records(self) -> dict[str, Record]:

@@ -26,6 +26,13 @@ TABLE_COMMANDS = [name for name in ANALYSES if name not in HIT_COMMANDS]
 Wildcards = Any
 
 
+class FallbackTarget(str):
+    """A default target that Snakemake takes for none, so that the next rule defined replaces it."""
+
+    def __bool__(self) -> bool:
+        return False
+
+
 def put_command_on_path() -> None:
     """Jobs must run the ktst beside this Python, even where its environment is not activated."""
     folder = os.path.dirname(sys.executable)

@@ -53,8 +53,15 @@ def race(setup, repeats):
 
 def build():
     fasta = data.fasta("chrX")
-    return Race("Build", "mkvtree", f"{data.MKVTREE} -indexname peer",
-                f"ktst index {fasta} -t 2 -o ours.ktst", answers.branches, 8, reads=(fasta,))  # fmt: skip
+    return Race(
+        "Build",
+        "mkvtree",
+        f"{data.MKVTREE} -indexname peer",
+        f"ktst index {fasta} -t 2 -o ours.ktst",
+        answers.branches,
+        8,
+        reads=(fasta,),
+    )
 
 
 def build_bowtie():
@@ -96,8 +103,15 @@ def mismatches(allowed, reach):
 def many_mismatches():
     queries, subset = data.queries(100, 10_000), data.queries(100, 200)
     peer = f"vmatch -complete -h 10 -d -p -q {subset} {data.vmatch_index(full=True)} > peer.out"
-    return Race(f"10 mismatches, {queries}", "vmatch, 50 queries x 200", peer,
-                _search(queries, "-m 10"), partial(answers.hits, "vmatch", subset, 50), 100, 200)  # fmt: skip
+    return Race(
+        f"10 mismatches, {queries}",
+        "vmatch, 50 queries x 200",
+        peer,
+        _search(queries, "-m 10"),
+        partial(answers.hits, "vmatch", subset, 50),
+        100,
+        200,
+    )
 
 
 def edits():

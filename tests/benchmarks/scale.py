@@ -47,7 +47,7 @@ def tenfold(repeats):
     index, met = data.index("chrX"), True
     for work, command, inputs in (
         ("queries", "search {} {}", [data.queries(40, n) for n in (1_000_000, 10_000_000)]),
-        ("hits", "search {} {} --sort position", [data.queries(15, n) for n in (100_000, 1_000_000)]),
+        ("hits", "search {} {} --sort position", [data.queries(15, n) for n in (10**5, 10**6)]),
         ("pairs", "pcr {} {}", [_pairs(n) for n in (5000, 50_000)]),
         ("targets", "design {} --targets {}", [data.targets(n) for n in (2000, 20_000)]),
     ):  # fmt: skip

@@ -139,8 +139,8 @@ static void damage(toy *made, choices *from) {
     for (unsigned left = choose(from, 40); left; left--) {
         unsigned array = choose(from, TOY_ARRAYS + 8), size;
         array = array < TOY_ARRAYS ? array : TOY_ARRAYS - 1 - array % 3;
-        /* Most damage to the records and segments ends at the door, so it is kept rare. */
-        if ((array == 1 || array == 3) && choose(from, 8)) continue;
+        /* Most damage to the small arrays ends at the door, so it is kept rare. */
+        if ((array == 1 || array == 3 || array == 4) && choose(from, 8)) continue;
         if ((size = (unsigned)made->sizes[array]))
             made->arrays[array][choose(from, size)] = (uint8_t)choose(from, 256);
     }

@@ -69,6 +69,7 @@ WRITTEN = {
     "semicolons": lambda rows: joined(rows, ";").encode("cp1252"),
     "declared": lambda rows: ("sep=;\n" + joined(rows, ";")).encode(),
     "quoted": lambda rows: joined(rows, ",", '"').encode("utf-8-sig"),
+    "quoted TSV": lambda rows: joined(rows, "\t", '"').encode(),
     "Unicode text": lambda rows: joined(rows, "\t").replace("\n", "\r\n").encode("utf-16"),
     "xlsx": lambda rows: workbook([["Read me"], ["Ordered in May"]], rows),
 }
@@ -78,7 +79,7 @@ ARRANGED = {
     "header": lambda header, rows: [header, *rows],
     "no header": lambda header, rows: rows,
     "upper case": lambda header, rows: [[cell.upper() for cell in header], *rows],
-    "title": lambda header, rows: [["My order"], [], header, *rows],
+    "title": lambda header, rows: [["Primer sequences"], [], header, *rows],
     "padded title": lambda header, rows: [["Plate 1", *[""] * (len(header) - 1)], header, *rows],
     "reversed": lambda header, rows: [row[::-1] for row in (header, *rows)],
     "other columns": lambda header, rows: [

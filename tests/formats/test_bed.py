@@ -50,7 +50,7 @@ def test_a_wrong_interval_is_refused_with_its_line(cli, indexed, text, words):
 VCF = "##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n"
 
 
-@pytest.mark.parametrize("form", [form for form in SAVED if form != "trailing spaces"])
+@pytest.mark.parametrize("form", SAVED)
 def test_every_form_of_a_vcf_keeps_its_variants(indexed, tmp_path, form):
     rows = (f"1\t{at}\t.\tN\tC\t.\t.\t.\n" for at in range(1, 140, 10))
     (tmp_path / "v.vcf").write_bytes(SAVED[form](VCF + "".join(rows)))

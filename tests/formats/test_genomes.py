@@ -46,6 +46,10 @@ def test_every_form_gives_the_clean_index(cli, monkeypatch, form, chunk):
     assert built(cli, padding.encode() * (form in RETYPED and "marks" not in form) + text) == clean
 
 
+def test_a_description_may_be_in_any_code_page(cli):
+    assert built(cli, ">a 染色体\nACGT\n".encode("gbk")) == built(cli, b">a\nACGT\n")
+
+
 def test_several_files_and_a_pipe(cli):
     clean = built(cli, CLEAN.encode())
     first, second = CLEAN.split(">2")

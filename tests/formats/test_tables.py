@@ -157,6 +157,7 @@ def test_an_artic_scheme_pairs_each_left_primer_with_each_right(answer):
         ("search", f"a,{F},{R}\n", ["line 1", "add a header"]),
         ("search", f"{F},{R}\n", ["line 1", "add a header"]),
         ("search", 'a,"ACGT\nb,ACGT\n', ["line 1", "quotation mark"]),
+        ("search", "a,ACGT\n探针甲,ACGT\n".encode("gbk"), ["line 2", "UTF-8"]),
         ("search", "3'-ACGT-5'\n", ["line 1", "3' to 5'"]),
         ("search", "a,/5Phos/ACGT\n", ["line 1", "modifications"]),
         ("search", "@a\nACGT\n+\nIII\n", ["line 1", "FASTQ"]),

@@ -112,14 +112,16 @@ def test_the_module_as_the_docs_show_it(tmp_path):
     assert "data/genome.fa" in json.loads((tmp_path / "found/manifest.json").read_text())["inputs"]
 
 
-def test_the_module_leaves_the_default_target_even_when_it_comes_first(tmp_path):
-    (tmp_path / "Snakefile").write_text("""
+def test_the_module_is_the_default_target_only_if_the_user_has_no_rule(tmp_path):
+    (tmp_path / "g.fa").touch()
+    module = """
 import ktst_plugin
 module ktst:
     snakefile: ktst_plugin.snakefile()
-    config: {"genomes": {"g": {"fasta": "absent.fa"}}}
+    config: {"genomes": {"g": {"fasta": "g.fa"}}}
 use rule * from ktst as ktst_*
-rule mine:
-    output: touch("{genome}.txt".format(genome="mine"))
-""")
+"""
+    (tmp_path / "Snakefile").write_text(module + 'rule mine:\n    output: touch("mine.txt")\n')
     assert jobs_in(run(tmp_path, *SNAKEMAKE, "--dry-run", "-c1")) == {"mine": 1}
+    (tmp_path / "Snakefile").write_text(module)
+    assert jobs_in(run(tmp_path, *SNAKEMAKE, "--dry-run", "-c1"))["ktst_part"] == 8
