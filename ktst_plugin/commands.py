@@ -70,7 +70,7 @@ ALPHABET = Option(
 )  # fmt: skip
 BUILDING = (
     Option("parts", "integer", None, "parts to sort apart and then merge (default: 1)", 1, 4096),
-    Option("memory", "size", 4 << 30, "the most memory to allocate", 128 << 20, metavar="SIZE"),
+    Option("memory", "size", 4 << 30, "the most memory to allocate", 32 << 20, metavar="SIZE"),
     Option("exclude", "regex", None, "leave out records whose name has a match", metavar="REGEX"),
 )
 GENOMES = Option(

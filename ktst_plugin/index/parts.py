@@ -17,8 +17,8 @@ from .store import Store
 LEAVES, BRANCHES = 0, 1
 # An entry is 8 bytes, and in the worst case its sort needs as much again.
 BYTES_AN_ENTRY = 16
-BASE_MEMORY = 48 << 20
-MEMORY_A_THREAD = 16 << 20
+BASE_MEMORY = 16 << 20
+MEMORY_A_THREAD = 12 << 20
 MOST_RUNS = 30_000
 SLICE = 1 << 23
 LEAVES_A_TASK = 1 << 19

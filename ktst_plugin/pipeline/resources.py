@@ -19,7 +19,7 @@ PLAN = "plan.json"
 PYTHON = 40 * MB
 A_THREAD = 16 * MB
 # On a cluster, two Snakemake processes wrap each job and count against its memory.
-WRAPPERS = 300 * MB
+WRAPPERS = 350 * MB
 LEAST_MINUTES = 10
 SLACK = 4
 

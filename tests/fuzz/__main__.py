@@ -1,10 +1,12 @@
-"""make fuzz: runs targets under libFuzzer and the sanitizers. The C ones need clang."""
+"""make fuzz: runs targets under libFuzzer and the sanitizers. It needs clang."""
 
 import argparse
 import os
 import subprocess
 import sys
 from pathlib import Path
+
+import atheris
 
 from ..made import ROOT
 from . import building, targets
@@ -38,10 +40,8 @@ for name in given.targets or IN_C + IN_PYTHON:
     if name in IN_C:
         command, environment = [building.c_target(name, folder, "clang", "-fsanitize=fuzzer")], None
     else:
-        command, environment = (
-            [sys.executable, "-c", ENGINE, name],
-            building.sanitized_package(folder),
-        )
+        command = [sys.executable, "-c", ENGINE, name]
+        environment = building.sanitized_package(folder, f"{atheris.path()}/asan_with_fuzzer.so")
     if subprocess.run([*command, *limits], env=environment).returncode:
         sys.exit(
             f"{name}: a finding is in {folder}; once it is mended, keep it in tests/data/findings"

@@ -20,7 +20,12 @@ def c_target(name, folder, compiler="cc", engine=None):
     return program
 
 
-def sanitized_package(folder):
+def _gcc_runtime():
+    names = (f"-print-file-name={name}" for name in ("libasan.so", "libstdc++.so.6"))
+    return " ".join(subprocess.check_output(["gcc", name], text=True).strip() for name in names)
+
+
+def sanitized_package(folder, fuzzing_runtime=None):
     """Builds the package in a folder, and returns the environment in which Python uses it."""
     for name in ("csrc", "ktst_plugin", "tests", "config"):
         ignored = shutil.ignore_patterns("*.so", "__pycache__")
@@ -29,15 +34,13 @@ def sanitized_package(folder):
         shutil.copy(ROOT / name, folder)
     # setup.py puts its own -O3 last, which is slow to compile with the sanitizers.
     (folder / "setup.py").write_text((ROOT / "setup.py").read_text().replace('"-O3"', '"-O1"'))
-    flags = os.environ | {"CC": "gcc", "CFLAGS": " ".join([*SANITIZE, "-fno-wrapv"])}
+    compiler, coverage = ("clang", "-fsanitize=fuzzer-no-link") if fuzzing_runtime else ("gcc", "")
+    flags = os.environ | {"CC": compiler, "CFLAGS": " ".join([*SANITIZE, "-fno-wrapv", coverage])}
+    flags["LDSHARED"] = f"{compiler} -shared"
     command = [sys.executable, "setup.py", "--quiet", "build_ext", "--inplace"]
     subprocess.run(command, cwd=folder, env=flags, check=True)
-    libraries = (
-        subprocess.check_output(["gcc", f"-print-file-name={name}"], text=True).strip()
-        for name in ("libasan.so", "libstdc++.so.6")
-    )
     return os.environ | {
-        "LD_PRELOAD": " ".join(libraries),
+        "LD_PRELOAD": fuzzing_runtime or _gcc_runtime(),
         "ASAN_OPTIONS": "detect_leaks=0:allocator_may_return_null=1:quarantine_size_mb=32",
         "PYTHONMALLOC": "malloc",
         "PYTHONPATH": str(folder),

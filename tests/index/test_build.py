@@ -48,7 +48,7 @@ def test_bytes_do_not_depend_on_parts_threads_or_memory(case, indexed, monkeypat
         monkeypatch.setenv("KTST_RUN", rng.choice(("", "", "200")))
         monkeypatch.setenv("KTST_PORTABLE", rng.choice(("", "1")))
         other = indexed(records, alphabet=alphabet, depth=index.depth, parts=parts,
-                        threads=rng.randint(1, 5), memory=rng.choice(("128M", "4G")))  # fmt: skip
+                        threads=rng.randint(1, 5), memory=rng.choice(("32M", "4G")))  # fmt: skip
         assert made.files_of(other.path) == made.files_of(index.path)
 
 
