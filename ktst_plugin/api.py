@@ -125,6 +125,12 @@ class Index:
             analyse(command, self._store, settings, work)
         return np.frombuffer(data, dtype, offset=NPY_HEADER_BYTES)
 
+    def _file_or_list(self, given: keywords.Queries | None) -> keywords.Queries | None:
+        """A string is one sequence, unless it has a . or a /, which only text can hold."""
+        if isinstance(given, str) and (self.alphabet == "text" or not {".", "/"} & set(given)):
+            return [given]
+        return given
+
     def count(self, pattern: str, mismatches: int = 0, strand: keywords.Strand = "both") -> int:
         """The number of hits that `search` would give."""
         given = {"pattern": [pattern], "mismatches": mismatches, "strand": strand, "threads": 1}
@@ -134,7 +140,8 @@ class Index:
         self, queries: keywords.Queries | None = None, **options: Unpack[keywords.Search]
     ) -> Table:
         """Every hit. `queries` is a file, a sequence, a list of them, or a mapping from names."""
-        return self._table(commands.SEARCH, {"queries": queries, **options}, TSV, SUMMARY)
+        given = {"queries": self._file_or_list(queries), **options}
+        return self._table(commands.SEARCH, given, TSV, SUMMARY)
 
     def unique(self, **options: Unpack[keywords.Unique]) -> NDArray[np.uint8]:
         """At each base, the length of the shortest unique string there, or 0; records joined."""
@@ -158,7 +165,7 @@ class Index:
         self, motifs: keywords.Queries | None = None, **options: Unpack[keywords.Motif]
     ) -> Table:
         """Every match of structured motifs, which are given as queries are."""
-        return self._table(commands.MOTIF, {"motifs": motifs, **options})
+        return self._table(commands.MOTIF, {"motifs": self._file_or_list(motifs), **options})
 
     def profile(self, matrices: keywords.Matrices, **options: Unpack[keywords.Profile]) -> Table:
         """Every match of the matrices in a file, or in a mapping {name: {letter: counts}}."""

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from .. import commands
 from ..commands import Command
+from ..errors import UsageError
 from ..options import Option
 from ..work import Work, threads_from
 from .parser import COMMON, Parser
@@ -30,6 +31,9 @@ class Handler(NamedTuple):
         parser.declare((*self.options, *COMMON))
         cut = arguments.index("--") if self.passes_on and "--" in arguments else len(arguments)
         given = parser.read(arguments[:cut])
+        for option in self.options:
+            if option.names_files and given[option.name] == "":
+                raise UsageError(f"the name given for the {option.name} is empty")
         return self.act(given | ({"passed_on": arguments[cut + 1 :]} if self.passes_on else {}))
 
 

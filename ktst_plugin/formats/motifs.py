@@ -75,14 +75,14 @@ def read_motifs(source: Any, patterns: Iterable[str], alphabet: str, errors: int
         return bool(letters) and not letters.lstrip(LETTERS[alphabet])
 
     file, entries = "", []
-    if is_path(source, alphabet):
+    if is_path(source):
         opened = SequenceFile(source)
         file, entries = opened.name, list(opened.entries(alphabet, fits, LONGEST_SPAN))
         if not entries:
             raise InputError(f"{file}: the file holds no motifs")
     motifs = []
     first_lines: dict[str, int] = {}
-    for line, name, text in chain(entries, all_typed(source, patterns, alphabet)):
+    for line, name, text in chain(entries, all_typed(source, patterns)):
         try:
             text, name = tidy(text, alphabet), table_name(name)
             boxes = parse_motif(text, alphabet)

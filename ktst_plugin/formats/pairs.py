@@ -116,7 +116,7 @@ def _rows(pairs: Iterable[Pair], file: str, mismatches: int) -> Iterator[str]:
 
 def read_pairs(rows: Rows, source: Any, mismatches: int) -> None:
     """Fills `rows` from a file, a mapping of name to primers, or (name, forward, reverse)."""
-    if isinstance(source, str) or is_path(source, "dna"):
+    if is_path(source):
         file = SequenceFile(source)
         rows.file = file.name
         rows.add(_rows(_file_pairs(file), file.name, mismatches))

@@ -24,19 +24,14 @@ LONGEST_BED_NAME = 255
 TYPED = 10**15
 
 
-def is_path(source: object, alphabet: str) -> bool:
-    """From Python, a string is a file's name only if it could not be a sequence."""
-    if not isinstance(source, str):
-        return isinstance(source, os.PathLike)
-    if alphabet == "text":
-        return source == "-" or (os.path.isfile(source) and not source.isalnum())
-    return source == "-" or "." in source or "/" in source
+def is_path(source: object) -> bool:
+    return isinstance(source, str | os.PathLike)
 
 
 def typed_entries(source: Any, first: int = 0) -> Iterator[Entry]:
-    """The entries of a mapping, a string, or a list of strings or of (name, sequence)."""
+    """The entries of a mapping, or of a list of strings or of (name, sequence)."""
     items = source.items() if isinstance(source, Mapping) else source
-    if isinstance(items, str) or not isinstance(items, Iterable):
+    if not isinstance(items, Iterable):
         items = [items]
     for number, item in enumerate(items, TYPED + first + 1):
         name, text = item if isinstance(item, tuple | list) and len(item) == 2 else ("", item)
@@ -49,9 +44,9 @@ def place_of(file: str, line: int) -> str:
     return f"{file}, line {line}" if line < TYPED else f"query {line % TYPED % 10**12}"
 
 
-def all_typed(source: Any, patterns: Iterable[str], alphabet: str) -> Iterator[Entry]:
+def all_typed(source: Any, patterns: Iterable[str]) -> Iterator[Entry]:
     """The queries that come from no file."""
-    if source is not None and not is_path(source, alphabet):
+    if source is not None and not is_path(source):
         yield from typed_entries(source)
     yield from typed_entries(patterns, 10**12)
 
@@ -188,7 +183,7 @@ def read_queries(
     rows: Rows, source: Any, patterns: Iterable[str], alphabet: str, errors: int, work: Work
 ) -> None:
     """Fills `rows` from a file or a collection, and then from the patterns."""
-    if is_path(source, alphabet):
+    if is_path(source):
         file = SequenceFile(source)
         rows.file = file.name
         if file.kind == "fasta":
@@ -200,5 +195,5 @@ def read_queries(
             rows.add(_rows(entries, file.name, alphabet, errors))
         if not rows.size:
             raise InputError(f"{file.name}: the file holds no queries")
-    rows.add(_rows(all_typed(source, patterns, alphabet), "", alphabet, errors))
+    rows.add(_rows(all_typed(source, patterns), "", alphabet, errors))
     rows.refuse_repeated_names("query")

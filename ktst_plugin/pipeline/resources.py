@@ -3,6 +3,7 @@ measurements behind the constants. Times allow for a node several times slower."
 
 import math
 import os
+import stat
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -55,7 +56,7 @@ def _shape(folder: str, name: str = layout.MANIFEST) -> Shape:
 def _text_bytes(paths: Sequence[str]) -> int:
     """Compressed sequence grows about fourfold."""
     total = 0
-    for path in filter(lambda path: not os.path.isdir(path), paths):
+    for path in (path for path in paths if stat.S_ISREG(os.stat(path).st_mode)):
         with open(path, "rb") as file:
             packed = file.read(2) in (b"\x1f\x8b", b"BZ", b"\xfd7", b"PK")
         total += os.path.getsize(path) * (4 if packed else 1)

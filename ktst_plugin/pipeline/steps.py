@@ -6,7 +6,7 @@ import re
 import sys
 from contextlib import suppress
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 from ..errors import UsageError, shown
 from ..options import Settings
@@ -26,6 +26,11 @@ class Step(NamedTuple):
     inputs: list[str]
     outputs: list[str]
     work: Work
+
+
+class _Given(dict[str, Any]):
+    def __missing__(self, key: str) -> NoReturn:
+        raise UsageError(f"--settings lacks {key!r}; steps are for the workflow to call")
 
 
 class _Log(io.TextIOBase):
@@ -57,8 +62,8 @@ def run_step(given: dict[str, Any], work: Work) -> None:
     if not given["input"] or not given["output"]:
         raise UsageError("a step needs --input and --output")
     try:
-        settings = json.loads(given["settings"] or "{}")
-    except ValueError:
+        settings = _Given(json.loads(given["settings"] or "{}"))
+    except (ValueError, TypeError):
         raise UsageError("--settings must be JSON") from None
     work = work._replace(shard=Shard(int(share[1]) - 1, int(share[2])))
     function = getattr(import_module(HOMES[given["name"]], __package__), given["name"])

@@ -14,6 +14,7 @@ VCF_HEADER = """##fileformat=VCFv4.2
 ##INFO=<ID=AF,Number=A,Type=Float,Description="">
 ##INFO=<ID=AC,Number=A,Type=Integer,Description="">
 ##INFO=<ID=AN,Number=1,Type=Integer,Description="">
+##INFO=<ID=SVLEN,Number=A,Type=Integer,Description="">
 ##INFO=<ID=END,Number=1,Type=Integer,Description="">
 #CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO
 """
@@ -173,6 +174,7 @@ def test_no_primer_covers_a_variant(cli, indexed, form):
     assert not keeps_best(first) and not keeps_best(last)
     assert not keeps_best(first - 2, TEXT[first - 2 : first + 1], TEXT[first - 2])
     assert not keeps_best(first - 9, info=f"END={first + 1}")
+    assert not keeps_best(first - 9, info="SVLEN=9") and keeps_best(first - 9, info="SVLEN=8")
     for info, rare in (("AF=0.009", True), ("AF=0.01", False), ("AC=1;AN=200", True), (".", False)):
         assert keeps_best(first, info=info, min_allele_frequency=0.01) == rare
     path = write_variants(form, [(at, TEXT[at], "<DEL>", ".") for at in range(300, 580, 10)])

@@ -73,6 +73,18 @@ def test_seeds_find_all_in_a_genome_large_enough_to_plan_for(indexed, monkeypatc
     assert len(by_cost) > 5000
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_short_queries_whose_seeds_are_widened(indexed, monkeypatch, seed):
+    """Where a query is little longer than the LT's prefix, as a primer is on a human genome."""
+    rng = random.Random(seed)
+    index = indexed({"a": made.letters(rng, 250_000), "b": made.letters(rng, 9)})
+    queries, mismatches = [made.letters(rng, length) for length in range(8, 18)], 1 + seed % 3
+    monkeypatch.setenv("KTST_METHOD", "index")
+    by_seeds = index.search(queries, mismatches=mismatches)
+    monkeypatch.setenv("KTST_METHOD", "scan")
+    assert list(by_seeds) == list(index.search(queries, mismatches=mismatches)) != []
+
+
 def test_many_queries_come_back_in_their_order(indexed, tmp_path):
     rng = random.Random(0)
     text = made.letters(rng, 50_000)

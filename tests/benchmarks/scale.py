@@ -121,6 +121,12 @@ def thesis_motifs(repeats):
     return True
 
 
+def scan(repeats):
+    runs = _runs(f"ktst scan {data.index('chrX')} --best-per 100 -t 2 -o ours.bed", repeats)
+    print(f"Scan, best in each 100: {_lines('ours.bed'):,} primers; {timing.described(runs)}")
+    return True
+
+
 def _random_strings(count, length):
     bases = np.frombuffer(b"ACGT", np.uint8)[
         np.random.default_rng(0).integers(4, size=(count, length))
@@ -178,5 +184,6 @@ def associate(repeats):
 
 ROWS = {
     "tenfold": tenfold, "worst-cases": worst_cases, "one-query": one_query, "cold": cold,
-    "thesis-motifs": thesis_motifs, "tree": tree, "kernel": kernel, "associate": associate,
+    "thesis-motifs": thesis_motifs, "scan": scan,
+    "tree": tree, "kernel": kernel, "associate": associate,
 }  # fmt: skip

@@ -105,6 +105,10 @@ def _search_planted(planted):
     total = sum(int(row[2]) for row in answers.rows("simulated.tsv")[1:])
     print(f"    {total:,} hits, with every planted one, the genome's last 20 bases included")
     Path("simulated.bed").unlink()
+    few = "head -8 simulated-queries.fa | {} ktst search simulated.ktst - -m 3 -o simulated-{}.bed"
+    timing.run(f"{few.format('', 'seeds')} && {few.format('KTST_METHOD=scan', 'scan')}")
+    both = (answers.rows(f"simulated-{method}.bed") for method in ("seeds", "scan"))
+    print(f"    for 4 queries, a scan of the whole text finds {answers.same(*both, 'hits')}")
 
 
 @contextmanager

@@ -68,6 +68,19 @@ def test_what_makes_no_sense_on_proteins_is_refused_with_the_reason(cli, indexed
     cli(command, indexed("MKVLE", alphabet="protein").path, *options).refused("protein", status=2)
 
 
+@pytest.mark.parametrize("command", ["search", "motif"])
+def test_a_file_whose_name_could_be_a_sequence_is_still_a_file(cli, indexed, command):
+    index = indexed("GATACCC").path
+    cli(command, index, "data").refused("data", "no such file")
+    Path("data").write_text("CCC\n")
+    assert cli(command, index, "data").rows == [["g", "4", "7", "CCC", "0", "+"]]
+
+
+def test_an_empty_name_is_not_taken_for_no_name(cli, indexed):
+    for flag in ("-o", "--summary"):
+        cli("search", indexed("ACGT").path, "-p", "AC", flag, "").refused("empty", status=2)
+
+
 def test_options_may_come_between_the_files_and_queries_from_a_pipe(indexed):
     command = [sys.executable, "-m", "ktst_plugin", "search", indexed("TTGATTACA").path]
     ended = subprocess.run(

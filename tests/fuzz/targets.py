@@ -2,7 +2,7 @@
 
 import json
 import random
-import shutil
+import struct
 import warnings
 from contextlib import suppress
 from pathlib import Path
@@ -72,12 +72,17 @@ def _reseal(folder):
 
 
 def loader(data):
-    """The first byte picks a file of the index, and the rest takes its place."""
-    folder = Path(
-        shutil.copytree("g.ktst", "damaged", dirs_exist_ok=True, copy_function=shutil.copyfile)
-    )
-    (folder / INDEX_FILES[data[0] % len(INDEX_FILES) if data else 0]).write_bytes(data[1:])
-    if data and data[0] < 128:
+    """Each four bytes pick a file of the index, a place in it, and a byte to put or a cut."""
+    files = {name: bytearray(Path("g.ktst", name).read_bytes()) for name in INDEX_FILES}
+    for choice, place, value in struct.iter_unpack("<BHB", data[: len(data) // 4 * 4]):
+        own = files[INDEX_FILES[choice % len(INDEX_FILES)]]
+        place %= len(own) + 1
+        own[place : place + (choice < 240)] = bytes([value]) * (choice < 225 or choice >= 240)
+    folder = Path("damaged")
+    folder.mkdir(exist_ok=True)
+    for name, own in files.items():
+        (folder / name).write_bytes(own)
+    if len(data) % 4 != 3:
         _reseal(folder)
     with suppress(ktst.KtstError), ktst.Index(folder) as index:
         index.info()
@@ -95,8 +100,7 @@ def seeds(target):
             texts = (TYPED.get(name) or (made.SAMPLE / name).read_text(), OTHER_FORMS.get(name))
             yield from (bytes([number]) + text.encode() for text in texts if text)
     elif target == "loader":
-        for number, name in enumerate(INDEX_FILES):
-            yield bytes([number]) + Path("g.ktst", name).read_bytes()
+        yield from (rng.randbytes(size) for size in (4, 4, 8, 7) * 50)
     elif target == "parsers":
         rows = [
             "a\t0\t1\tq\nb\t0\t1\n",

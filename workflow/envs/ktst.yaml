@@ -14,8 +14,8 @@ dependencies:
   - matplotlib-base >=3.9
   - numpy >=2.0
   - primer3-py >=2.0
-  - pybigtools >=0.2
-  - pysam >=0.22
+  - pybigtools >=0.3
+  - pysam >=0.24
   - python-calamine >=0.3
   - python-xxhash >=3.4
   - pyyaml >=6.0
