@@ -1,4 +1,4 @@
-"""Every other command: in shards that are gathered, or as one table."""
+# Every other command: in shards that are gathered, or as one table.
 
 
 rule analyse:
@@ -94,5 +94,4 @@ rule order_sheet:
     resources:
         **plan.resources("order"),
     shell:
-        "ktst step order -t {threads}"
-        " --input {input:q} --output {output:q} --log {log:q}"
+        "ktst step order -t {threads}" " --input {input:q} --output {output:q} --log {log:q}"

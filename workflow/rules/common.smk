@@ -1,4 +1,4 @@
-"""Checks the config, and makes the plan that every rule asks for its inputs and resources."""
+# Checks the config, and makes the plan that every rule asks for its inputs and resources.
 
 import re
 
@@ -8,7 +8,13 @@ from snakemake.utils import validate
 from ktst_plugin import KtstError
 from ktst_plugin.pipeline.config import check_config
 from ktst_plugin.pipeline.config_file import as_typed
-from ktst_plugin.pipeline.plan import HIT_COMMANDS, TABLE_COMMANDS, FallbackTarget, Plan, put_command_on_path
+from ktst_plugin.pipeline.plan import (
+    HIT_COMMANDS,
+    TABLE_COMMANDS,
+    FallbackTarget,
+    Plan,
+    put_command_on_path,
+)
 
 try:
     typed = as_typed(config, [str(path) for path in workflow.configfiles])

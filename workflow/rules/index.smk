@@ -1,4 +1,4 @@
-"""FASTA -> pack -> part x N -> merge x M -> lookup table -> index."""
+# FASTA -> pack -> part x N -> merge x M -> lookup table -> index.
 
 
 rule pack:
@@ -84,5 +84,4 @@ rule lookup_table:
     resources:
         **plan.resources("lookup"),
     shell:
-        "ktst step lookup -t {threads}"
-        " --input {input:q} --output {output:q} --log {log:q}"
+        "ktst step lookup -t {threads}" " --input {input:q} --output {output:q} --log {log:q}"

@@ -1,4 +1,4 @@
-"""A page on each genome, and the run's manifest."""
+# A page on each genome, and the run's manifest.
 
 
 rule report_page:
@@ -7,7 +7,12 @@ rule report_page:
         plan.index,
         plan.tables,
     output:
-        report("<results>/{genome}/report.html", caption="../report/genome.rst", category="ktst", labels={"genome": "{genome}"}),
+        report(
+            "<results>/{genome}/report.html",
+            caption="../report/genome.rst",
+            category="ktst",
+            labels={"genome": "{genome}"},
+        ),
     log:
         "<logs>/{genome}/report.log",
     benchmark:

@@ -1,4 +1,4 @@
-"""Queries -> sorted rows -> search x Q. analyses.smk gathers the shards."""
+# Queries -> sorted rows -> search x Q. analyses.smk gathers the shards.
 
 
 rule sort_queries:
