@@ -120,6 +120,7 @@ KTST_TWO_PATHS(measure, own->index->vector, (measurer * own, ktst_node node, kts
 
 /* A prefix and its reverse complement read the same text, so the lesser takes both. */
 static void measure_prefixes(measurer own, uint64_t first, uint64_t last) {
+    own.prefix = ktst_unique_prefix(own.index);
     const unsigned spare = 64 - 2 * own.prefix;
     for (uint64_t code = first; code < last; code++) {
         uint64_t word = code << spare, opposite = ktst_reverse_complement(word) << spare;
@@ -133,7 +134,7 @@ static void measure_prefixes(measurer own, uint64_t first, uint64_t last) {
 
 ktst_status ktst_unique_by_prefix(ktst_job *job, const ktst_index *index, uint64_t first,
                                   uint64_t last, uint64_t from, uint64_t to, uint8_t *lengths) {
-    measurer own = {job, index, ktst_unique_prefix(index), {from, to}, .lengths = lengths};
+    measurer own = {job, index, .window = {from, to}, .lengths = lengths};
     KTST_GUARD(job, measure_prefixes(own, first, last));
 }
 
