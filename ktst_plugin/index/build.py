@@ -78,8 +78,8 @@ def _sort_all(store: Store, settings: Settings, old: Store | None, spare: str, w
     runs = [run for part in planned for run in parts.even_slices(part, longest)]
     if len(runs) == 1 and not old:
         sorter = parts.RunSorter(store, len(span), work)
-        sorter.sort(span, "sorting")
-        sorter.write(work)
+        sorter.scatter(span)
+        sorter.sort(work, "sorting")
         return
     parts.write_part(store, runs, spare, work)
     merger = Merger(store, [spare], old)

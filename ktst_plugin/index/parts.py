@@ -1,6 +1,7 @@
 """The second step of a build: the suffixes of each part, sorted in runs that fit the memory."""
 
 from bisect import bisect_left
+from collections import deque
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import pairwise
@@ -65,8 +66,8 @@ class RunSorter:
         self._starts = core.new("uint32_t[]", self._buckets + 1)
         self._run = range(0)
 
-    def sort(self, run: range, label: str) -> int:
-        """Returns the number of leaves."""
+    def scatter(self, run: range) -> int:
+        """Puts the run's suffixes in their buckets, and returns their number."""
         self._run = run
         pieces = even_slices(run, SLICE, min(self._work.threads, 16))
         counts = core.new("uint32_t[]", len(pieces) * self._buckets)
@@ -74,9 +75,7 @@ class RunSorter:
         self._work.run(partial(self._count, *share) for share in shares)
         lib.ktst_run_cursors(self._store.c, counts, len(pieces), self._starts)
         self._work.run(partial(self._scatter, *share) for share in shares)
-        leaves: int = self._starts[self._buckets]
-        self._work.run(self._sorting_tasks(), label, leaves)
-        return leaves
+        return int(self._starts[self._buckets])
 
     def _count(self, piece: range, counts: core.CData, _: Job) -> int:
         lib.ktst_run_count(self._store.c, piece.start, piece.stop, counts)
@@ -87,25 +86,40 @@ class RunSorter:
         lib.ktst_run_scatter(index, origin, piece.start, piece.stop, cursors, self._entries)
         return 0
 
-    def _sorting_tasks(self) -> Iterator[Task]:
+    def _groups(self) -> Iterator[range]:
+        """Ranges of buckets that are worth a task."""
         starts, first = list(self._starts), 0
         while first < self._buckets:
             last = bisect_left(starts, starts[first] + LEAVES_A_TASK, first + 1, self._buckets)
-            yield partial(self._sort_buckets, first, last)
+            yield range(first, last)
             first = last
 
-    def _sort_buckets(self, first: int, last: int, job: Job) -> int:
-        index, starts = self._store.c, self._starts
-        job.call(
-            lib.ktst_run_sort, index, self._run.start, self._entries, starts + first, last - first
-        )
-        return int(starts[last] - starts[first])
+    def sort(self, work: Work, label: str) -> None:
+        """Sorts the run scattered last into the LEAVES sink, and BRANCHES if there is one. A group
+        is written once it and all before it are sorted, while later ones are still sorting."""
+        unwritten, done = deque[range](), set[range]()
 
-    def write(self, work: Work) -> None:
-        """Writes the run sorted last to the LEAVES sink, and to BRANCHES if there is one."""
-        whole = range(self._starts[self._buckets])
-        branches = BRANCHES in work.sinks
-        work.run(partial(self._emit, piece, branches) for piece in slices(whole, LEAVES_A_TASK))
+        def sort_group(group: range, job: Job) -> int:
+            index, starts = self._store.c, self._starts + group.start
+            job.call(lib.ktst_run_sort, index, self._run.start, self._entries, starts, len(group))
+            done.add(group)
+            return int(starts[len(group)] - starts[0])
+
+        def writing() -> Iterator[Task]:
+            while unwritten and unwritten[0] in done:
+                group = unwritten.popleft()
+                leaves = range(self._starts[group.start], self._starts[group.stop])
+                for piece in even_slices(leaves, LEAVES_A_TASK):
+                    yield partial(self._emit, piece, BRANCHES in work.sinks)
+
+        def sorting() -> Iterator[Task]:
+            for group in self._groups():
+                unwritten.append(group)
+                yield partial(sort_group, group)
+                yield from writing()
+
+        work.run(sorting(), label, self._starts[self._buckets])
+        work.run(writing())
 
     def _emit(self, piece: range, with_branches: bool, job: Job) -> int:
         leaves, branches = leaf_buffers(self._store, len(piece))
@@ -129,6 +143,6 @@ def write_part(store: Store, runs: list[range], path: str, work: Work) -> None:
     sorter = RunSorter(store, max(map(len, runs), default=0), work)
     with IndexFile(path) as file:
         for number, run in enumerate(runs, 1):
-            file.write(sorter.sort(run, f"sorting {number} of {len(runs)}").to_bytes(8, "little"))
-            sorter.write(work.into({LEAVES: file}))
+            file.write(sorter.scatter(run).to_bytes(8, "little"))
+            sorter.sort(work.into({LEAVES: file}), f"sorting {number} of {len(runs)}")
         file.write(store.shape.trailer("part"))

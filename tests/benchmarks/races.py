@@ -13,8 +13,7 @@ ZZ1 = "HNGTNYDNHDNBTNNDNA[0,3]YNHTNYRHGGNBTNAR[0,2]ARDBNBH"
 
 
 class Race(NamedTuple):
-    """A peer that is timed on a subset has its time multiplied by `scale`. `reads` is the input
-    that the floor includes."""
+    """`reads` is the input that the time for reading and writing alone includes."""
 
     work: str
     peer_name: str
@@ -22,7 +21,6 @@ class Race(NamedTuple):
     ours: str
     agree: Callable[[], str]
     reach: float | None
-    scale: float = 1
     reads: tuple[str, ...] = ()
 
 
@@ -39,11 +37,11 @@ def race(setup, repeats):
         ours.append(timing.run(row.ours, _clear("ours")))
     floor = timing.floor(row.reads, timing.size_of(*_clear("ours")))
     agreed = row.agree()
-    ratio = row.scale * timing.median(theirs) / timing.median(ours)
+    ratio = timing.median(theirs) / timing.median(ours)
     reached = row.reach is None or ratio >= row.reach
     goal = "" if row.reach is None else f" (aim {row.reach:g}x{'' if reached else ', SHORT'})"
     print(f"{row.work}: {ratio:.2f}x{goal}; {agreed}")
-    print(f"  {row.peer_name}: {timing.described(theirs, row.scale)}, {theirs[-1].resident:.0f} MB")
+    print(f"  {row.peer_name}: {timing.described(theirs)}, {theirs[-1].resident:.0f} MB")
     print(f"  ktst: {timing.described(ours)}, {ours[-1].resident:.0f} MB")
     print(
         f"  ktst on one thread: {timing.described(alone)}; reading and writing alone: {floor:.2f} s"
@@ -101,16 +99,16 @@ def mismatches(allowed, reach):
 
 
 def many_mismatches():
+    """vmatch's time does not grow in step with the queries, so it is not scaled up."""
     queries, subset = data.queries(100, 10_000), data.queries(100, 200)
     peer = f"vmatch -complete -h 10 -d -p -q {subset} {data.vmatch_index(full=True)} > peer.out"
     return Race(
         f"10 mismatches, {queries}",
-        "vmatch, 50 queries x 200",
+        "vmatch, on only the first 200 queries",
         peer,
         _search(queries, "-m 10"),
-        partial(answers.hits, "vmatch", subset, 50),
+        partial(answers.hits, "vmatch", subset, 200),
         100,
-        200,
     )
 
 

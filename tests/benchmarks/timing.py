@@ -76,9 +76,9 @@ def median(runs):
     return statistics.median(each.seconds for each in runs)
 
 
-def described(runs, scale=1):
+def described(runs):
     """The median and the range of the times."""
-    seconds = sorted(scale * each.seconds for each in runs)
+    seconds = sorted(each.seconds for each in runs)
     digits = 0 if seconds[0] >= 100 else 1 if seconds[0] >= 10 else 2 if seconds[0] >= 0.2 else 3
     spread = f" ({seconds[0]:.{digits}f}-{seconds[-1]:.{digits}f})" if len(runs) > 1 else ""
     return f"{statistics.median(seconds):.{digits}f} s{spread}"
