@@ -19,6 +19,8 @@ MB = 10**6
 PLAN = "plan.json"
 PYTHON = 40 * MB
 A_THREAD = 16 * MB
+# The hits that a thread may hold and sort, and its output that waits to be written.
+HITS_A_THREAD = 100 * MB
 # On a cluster, two Snakemake processes wrap each job and count against its memory.
 WRAPPERS = 350 * MB
 LEAST_MINUTES = 10
@@ -31,10 +33,11 @@ class Needs(NamedTuple):
     memory: float
     disk: float
     seconds: float
+    memory_a_thread: float = A_THREAD
 
     def asked(self, threads: int, attempt: int, wrapped: bool) -> dict[str, int]:
         """Each retry doubles the request."""
-        memory = PYTHON + threads * A_THREAD + self.memory + wrapped * WRAPPERS
+        memory = PYTHON + threads * self.memory_a_thread + self.memory + wrapped * WRAPPERS
         amounts = {
             "mem_mb": memory / MB,
             "disk_mb": 10 + self.disk / MB,
@@ -125,7 +128,7 @@ def for_analysis(inputs: Sequence[str], job: Job, shards: int) -> Needs:
     shape, name = shapes[0], job.command.name
     size = _text_bytes(inputs[1:]) * (shards if name == "search" else 1)
     memory = sum(map(_index_bytes, shapes)) + _tables(shape)
-    memory += min(200 * MB, 64 * MB + shape.leaves)
+    memory += 64 * MB
     letters = 4 if shape.alphabet == "dna" else 26
     kmers = (
         min(shape.leaves, letters ** job.settings["length"]) if "canonical" in job.settings else 0
@@ -142,7 +145,8 @@ def for_analysis(inputs: Sequence[str], job: Job, shards: int) -> Needs:
         name, 1
     )
     output = 20 * shape.records**2 if name == "kernel" else disk * shape.bases + 1000 * size
-    return Needs(memory, output / shards, _analysis_seconds(job, shape, size) / shards)
+    seconds = _analysis_seconds(job, shape, size)
+    return Needs(memory, output / shards, seconds / shards, HITS_A_THREAD)
 
 
 def for_gather(inputs: Sequence[str]) -> Needs:

@@ -11,6 +11,8 @@ import yaml
 from . import answers, data, timing
 
 HEAVY = ("part", "merge", "lookup_table", "search", "analyse")
+# Up to here a request is mostly the fixed allowance for Python and its threads.
+SMALL_MB = 400
 
 
 def run_workflow(config):
@@ -34,7 +36,7 @@ def run_workflow(config):
     right = bool(jobs)
     for (rule, kind), pairs in amounts.items():
         near, far = (pick(pairs, key=lambda pair: pair[0] / pair[1]) for pick in (max, min))
-        wrong = near[0] > near[1] or (rule in HEAVY and 3 * far[0] < far[1])
+        wrong = near[0] > near[1] or (rule in HEAVY and far[1] > max(3 * far[0], SMALL_MB))
         right &= not wrong
         print(f"    {rule} {kind}: {near[0]} of {near[1]}, {far[0]} of {far[1]}{' WRONG' * wrong}")
     return run, right
