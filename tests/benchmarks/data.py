@@ -5,7 +5,6 @@ Everything is made in the working directory, once, and found there afterwards.
 
 import functools
 import gzip
-import lzma
 import os
 import random
 import subprocess
@@ -49,7 +48,7 @@ def fasta(name):
         package, file = GENOMES[name]
         listed = subprocess.check_output(["dpkg", "-L", package], text=True).split()
         source = next(path for path in listed if path.endswith("/" + file))
-        with (gzip if file.endswith(".gz") else lzma).open(source, "rt") as text:
+        with gzip.open(source, "rt") as text:
             return text.read()
 
     return once(f"{name}.fa", unpack) if name in GENOMES else f"{name}.fa"

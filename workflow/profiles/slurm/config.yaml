@@ -1,5 +1,5 @@
 # Runs each job through SLURM: ktst run -- --profile profiles/slurm
-# It needs the extra: pip install "ktst-plugin[slurm]"
+# It needs ktst's slurm extra: pip install snakemake-executor-plugin-slurm
 executor: slurm
 jobs: 200
 # Each retry doubles a job's memory, disk and run time.
